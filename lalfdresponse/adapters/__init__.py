@@ -1,0 +1,1 @@
+"""Private. LAL's generators as modes and frames, and results as LAL series."""

@@ -1,0 +1,1 @@
+"""Private. Noise, mismatches, studies, plots and the paper's results."""

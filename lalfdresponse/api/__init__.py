@@ -1,0 +1,1 @@
+"""Private. What the top-level package exports: these modules join the layers below."""

@@ -1,0 +1,1 @@
+"""Private. Modes, kernels and the methods that join them. It knows no binary and no detector."""

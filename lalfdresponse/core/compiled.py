@@ -1,0 +1,65 @@
+"""How loops are compiled, and the arithmetic that they share."""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.extending import intrinsic
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# No reassociation: the range reductions below depend on the order of operations.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz"}, "no_cfunc_wrapper": True}
+
+
+def compiled(function: Function) -> Function:
+    """Compile on first use, release the GIL, and keep the machine code on disk where that is possible."""
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:  # neither the install nor the user's cache folder is writable
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A small function that compiled loops absorb, so that they still vectorise."""
+    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+@intrinsic
+def _fused_multiply_add(typing_context: Any, a: Any, b: Any, c: Any) -> Any:
+    return numba.float64(a, b, c), lambda context, builder, signature, values: builder.fma(*values)
+
+
+@inlined
+def fractional_product(a: float, b: float) -> float:
+    """a b modulo 1, without the rounding error of the product: a GPS time by a frequency is 1e12 cycles."""
+    product = a * b
+    return (product - np.rint(product)) + _fused_multiply_add(a, b, -product)  # type: ignore[call-arg]
+
+
+_SINE = tuple((-1) ** k * math.pi ** (2 * k + 1) / math.factorial(2 * k + 1) for k in range(10))
+_COSINE = tuple((-1) ** k * math.pi ** (2 * k) / math.factorial(2 * k) for k in range(11))
+
+
+@inlined
+def cos_sin(cycles: float) -> tuple[float, float]:
+    """cos and sin of 2π cycles, to 1e-15. A polynomial vectorises, where libm's functions do not."""
+    half_turns = np.rint(2.0 * cycles)
+    x = 2.0 * cycles - half_turns
+    square = x * x
+    sine, cosine = _SINE[9], _COSINE[10]
+    for k in range(8, -1, -1):
+        sine = sine * square + _SINE[k]
+    for k in range(9, -1, -1):
+        cosine = cosine * square + _COSINE[k]
+    sign = 1.0 - 2.0 * abs(half_turns - 2.0 * np.rint(0.5 * half_turns))
+    return sign * cosine, sign * x * sine
+
+
+@inlined
+def phasor(cycles: float) -> complex:
+    """exp(2πi cycles)."""
+    cosine, sine = cos_sin(cycles)
+    return complex(cosine, sine)

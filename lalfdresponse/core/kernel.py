@@ -1,0 +1,85 @@
+"""The kernel G(f, t) of a modulation and a delay (paper, section III A)."""
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from .arrays import ComplexArray, RealArray
+from .errors import InputError
+
+
+class Kernel(ABC):
+    """G(f, t) = K(f, t) exp(+2πi f d(t)): the input exp(2πift) comes out as G(f, t) exp(2πift).
+
+    K is a matrix from the signal's components to the output's channels, and d is a delay that they share.
+    For s(t) = F(t) h(t + d(t)), K is F. Times are seconds on the signal's clock, with the merger near 0.
+    K and d are smooth and finite at every time and at frequencies of either sign.
+    """
+
+    #: How many components come in and how many channels go out.
+    inputs: int = 1
+    channels: int = 1
+    #: A bound in seconds on the delays inside K. It is 0 only if K does not depend on f.
+    delay_spread: float = 0.0
+    #: The period of G in seconds, if it has one.
+    period: float | None = None
+
+    @abstractmethod
+    def modulation(self, frequencies: RealArray, times: RealArray) -> ComplexArray:
+        """K, of shape (channels, inputs, m, n), for C-ordered frequencies (m, n) and times (n,).
+
+        Each time has m frequencies, so that work which depends on time alone is done once.
+        """
+
+    @abstractmethod
+    def bandwidth(self, frequencies: RealArray, start: RealArray, end: RealArray) -> RealArray:
+        """The fastest harmonic of G(f, t) in Hz between two times, elementwise over arrays of one shape.
+
+        It includes the Doppler shift f ḋ. The methods allow for the weak tail beyond it.
+        """
+
+    def delay(self, times: RealArray) -> tuple[RealArray, RealArray] | None:
+        """d and ḋ at times (n,), or None for a kernel with no shared delay."""
+        return None
+
+    def arrival_delay(self, signal_times: RealArray) -> tuple[RealArray, RealArray] | None:
+        """d and ḋ at the time t that solves t + d(t) = signal_times (section III F)."""
+        lag = np.zeros_like(signal_times)
+        for _ in range(50):
+            found = self.delay(signal_times - lag)
+            if found is None:
+                return None
+            delay, rate = found
+            step = (delay - lag) / (1 + rate)
+            lag = lag + step
+            if np.abs(step).max(initial=0.0) <= 1e-9 * np.abs(lag).max(initial=0.0):
+                return lag, rate
+        raise InputError("The delay changes too fast: t + delay(t) must increase steadily with t.")
+
+    def check_span(self, start: float, end: float) -> None:  # noqa: B027
+        """Raise an InputError if the kernel is only a smooth stand-in somewhere between two times.
+
+        The methods pass the times at which the requested, unwindowed part of the signal is really there.
+        """
+
+    def __call__(self, frequencies: RealArray, times: RealArray, reference: float = 0.0) -> ComplexArray:
+        """G, with the shapes of ``modulation``, less a constant delay of ``reference`` seconds."""
+        values = self.modulation(frequencies, times)
+        found = self.delay(times)
+        if found is None:
+            return values
+        return values * np.exp(2j * math.pi * frequencies * (found[0] - reference))
+
+
+class Identity(Kernel):
+    """The kernel that changes nothing, for a window on its own."""
+
+    def __init__(self, components: int) -> None:
+        self.inputs = self.channels = components
+
+    def modulation(self, frequencies: RealArray, times: RealArray) -> ComplexArray:
+        return np.multiply.outer(np.eye(self.inputs, dtype=complex), np.ones(frequencies.shape))
+
+    def bandwidth(self, frequencies: RealArray, start: RealArray, end: RealArray) -> RealArray:
+        return np.zeros_like(frequencies)

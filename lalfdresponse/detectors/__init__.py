@@ -1,0 +1,1 @@
+"""Private. Orbits, links, TDI and ground arms, and the kernels they give."""

@@ -1,0 +1,1 @@
+"""Thin layers for other packages. Only the modules and names in the manual are public."""

@@ -1,0 +1,1 @@
+"""Private. Inputs, validated once and frozen."""

@@ -1,0 +1,127 @@
+"""A binary black hole's parameters."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import lal
+
+from ..core.errors import InputError
+from ..core.validation import number, positive
+
+Vector = tuple[float, float, float]
+
+MINIMUM_MASS = 0.01
+MAXIMUM_TOTAL_MASS = 1e11
+MAXIMUM_MASS_RATIO = 1000.0
+MINIMUM_DISTANCE = 1e-12
+MAXIMUM_DISTANCE = 1e9
+
+
+@dataclass(frozen=True, kw_only=True)
+class Binary:
+    """A quasi-circular binary black hole, in LAL's source frame. astropy Quantities work too.
+
+    Args:
+        mass_1: Detector-frame mass in solar masses. It may be the lighter one.
+        mass_2: The other mass.
+        spin_1: Dimensionless spin (x, y, z) at ``f_ref``, with z along the orbital angular momentum and
+            x from body 2 to body 1.
+        spin_2: The other spin.
+        distance: Luminosity distance in Mpc.
+        inclination: Angle in radians between the line of sight and z.
+        phi_ref: LAL's reference phase in radians.
+        f_ref: Frequency of the 22 mode in Hz at which the spins and the phase are given.
+            0 means the lowest frequency asked for.
+    """
+
+    mass_1: float
+    mass_2: float
+    spin_1: Vector = (0.0, 0.0, 0.0)
+    spin_2: Vector = (0.0, 0.0, 0.0)
+    distance: float = 1.0
+    inclination: float = 0.0
+    phi_ref: float = 0.0
+    f_ref: float = 0.0
+
+    def __post_init__(self) -> None:
+        self.__dict__.update(
+            mass_1=_mass("mass_1", self.mass_1),
+            mass_2=_mass("mass_2", self.mass_2),
+            spin_1=_spin("spin_1", self.spin_1),
+            spin_2=_spin("spin_2", self.spin_2),
+            distance=positive("distance", self.distance, "Mpc"),
+            inclination=number("inclination", self.inclination, "rad"),
+            phi_ref=number("phi_ref", self.phi_ref, "rad"),
+            f_ref=0.0 if self.f_ref is None else number("f_ref", self.f_ref, "Hz"),
+        )
+        if self.total_mass > MAXIMUM_TOTAL_MASS:
+            raise InputError(
+                f"mass_1 + mass_2 = {self.total_mass:g} is above the limit of {MAXIMUM_TOTAL_MASS:g} "
+                "solar masses. Give lower masses."
+            )
+        if self.mass_ratio > MAXIMUM_MASS_RATIO * (1 + 1e-12):
+            raise InputError(
+                f"mass_1 = {self.mass_1:g} and mass_2 = {self.mass_2:g} have a mass ratio of "
+                f"{self.mass_ratio:g}. Keep it within {MAXIMUM_MASS_RATIO:g}."
+            )
+        if not MINIMUM_DISTANCE <= self.distance <= MAXIMUM_DISTANCE:
+            raise InputError(
+                f"distance = {self.distance:g} is outside {MINIMUM_DISTANCE:g} to {MAXIMUM_DISTANCE:g}. "
+                "Give it in Mpc, not metres."
+            )
+        if self.f_ref < 0:
+            raise InputError(f"f_ref = {self.f_ref:g} is negative. Give it in Hz, or 0 for the band's start.")
+
+    @property
+    def total_mass(self) -> float:
+        """In solar masses."""
+        return self.mass_1 + self.mass_2
+
+    @property
+    def mass_ratio(self) -> float:
+        """The heavier mass over the lighter."""
+        return max(self.mass_1 / self.mass_2, self.mass_2 / self.mass_1)
+
+    @property
+    def is_aligned(self) -> bool:
+        """Whether neither spin has an in-plane part."""
+        return not (self.spin_1[0] or self.spin_1[1] or self.spin_2[0] or self.spin_2[1])
+
+
+def mass_in_seconds(binary: Binary) -> float:
+    """G M / c³ of the total mass."""
+    return binary.total_mass * lal.MTSUN_SI
+
+
+def symmetric_mass_ratio(binary: Binary) -> float:
+    """m1 m2 / M², never above 1/4 by rounding."""
+    return min(0.25, binary.mass_1 * binary.mass_2 / binary.total_mass**2)
+
+
+def _mass(name: str, value: Any) -> float:
+    mass = positive(name, value, "solMass")
+    if mass > 1e20:
+        raise InputError(
+            f"{name} = {mass:g} looks like kilograms. Give solar masses: divide it by lal.MSUN_SI."
+        )
+    if mass < MINIMUM_MASS:
+        raise InputError(f"{name} = {mass:g} is below the limit of {MINIMUM_MASS:g}. Give solar masses.")
+    return mass
+
+
+def _spin(name: str, value: Any) -> Vector:
+    try:
+        x, y, z = value
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{name} = {value!r} must have three components (x, y, z). An aligned spin is (0, 0, z)."
+        ) from None
+    x, y, z = number(name, x), number(name, y), number(name, z)
+    size = math.hypot(x, y, z)
+    if size <= 1:
+        return x, y, z
+    if size > 1 + 1e-12:
+        raise InputError(f"{name} = {(x, y, z)} has magnitude {size:.13g}. Give a dimensionless spin up to 1.")
+    shrink = (1 - 1e-15) / size  # a rotated unit vector can be above 1 by rounding, which LAL refuses
+    return x * shrink, y * shrink, z * shrink

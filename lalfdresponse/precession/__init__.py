@@ -1,0 +1,1 @@
+"""Private. Precessing frames, Wigner matrices and the kernels they give."""
