@@ -1,0 +1,116 @@
+"""Any of LAL's approximants, time-domain ones too, as Fourier-domain polarizations."""
+
+import math
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+import lal
+import lalsimulation
+import numpy as np
+
+from ..core.arrays import ComplexArray
+from ..core.errors import GeneratorError, InputError, unknown_name
+from ..parameters.binary import Binary, mass_in_seconds
+from ..parameters.grid import MAXIMUM_BINS, Grid, first_bin
+
+# Half the sampling rate, times the mass. It is above the ringdown of l = 5 at any spin that models reach.
+_NYQUIST_MF = 0.5
+
+
+@cache
+def lal_approximants() -> dict[str, int]:
+    """LAL's number for each name that it can generate in either domain."""
+    implemented = (
+        lalsimulation.SimInspiralImplementedFDApproximants,
+        lalsimulation.SimInspiralImplementedTDApproximants,
+    )
+    numbers = [n for n in range(lalsimulation.NumApproximants) if any(test(n) for test in implemented)]
+    return {lalsimulation.GetStringFromApproximant(number): number for number in numbers}
+
+
+def lal_dictionary(options: Mapping[str, Any]) -> Any:
+    """A LALDict from names such as ``PhenomXPrecVersion``, and ``ModeArray`` as a list of (l, m)."""
+    prefix = "SimInspiralWaveformParamsInsert"
+    dictionary = lal.CreateDict()
+    for name, value in options.items():
+        if not hasattr(lalsimulation, f"{prefix}{name}"):
+            known = [entry.removeprefix(prefix) for entry in dir(lalsimulation) if entry.startswith(prefix)]
+            raise unknown_name("LAL option", name, known)
+        try:
+            if name == "ModeArray":
+                modes, value = value, lalsimulation.SimInspiralCreateModeArray()
+                for l, m in modes:
+                    lalsimulation.SimInspiralModeArrayActivateMode(value, l, m)
+            getattr(lalsimulation, f"{prefix}{name}")(dictionary, value)
+        except (TypeError, ValueError, OverflowError, RuntimeError):
+            raise InputError(f"The LAL option {name} = {options[name]!r} has the wrong type.") from None
+    return dictionary
+
+
+def lal_polarizations(
+    binary: Binary, grid: Grid, approximant: str, options: Mapping[str, Any] | None = None
+) -> tuple[ComplexArray, ComplexArray]:
+    """h+ and h× in 1/Hz at ``grid.frequencies``, zero below the band, with the model's t = 0 at time zero."""
+    if approximant not in lal_approximants():
+        raise unknown_name("approximant", approximant, lal_approximants())
+    number = lal_approximants()[approximant]
+    f_ref = binary.f_ref or grid.f_min
+    source = (
+        *(binary.mass_1 * lal.MSUN_SI, binary.mass_2 * lal.MSUN_SI, *binary.spin_1, *binary.spin_2),
+        *(binary.distance * 1e6 * lal.PC_SI, binary.inclination, binary.phi_ref, 0.0, 0.0, 0.0),
+    )
+    dictionary = lal_dictionary(options or {})
+    try:
+        if lalsimulation.SimInspiralImplementedFDApproximants(number):
+            # Some models leave the last bin empty, so ask for one more.
+            series = lalsimulation.SimInspiralChooseFDWaveform(
+                *source, grid.delta_f, grid.f_min, grid.f_max + grid.delta_f, f_ref, dictionary, number
+            )
+            spectra = [_from_frequency_series(one, grid) for one in series]
+        else:
+            samples = _samples_in_period(binary, grid)
+            series = lalsimulation.SimInspiralTD(
+                *source, 1 / (samples * grid.delta_f), grid.f_min, f_ref, dictionary, number
+            )
+            spectra = [_from_time_series(one, grid, samples) for one in series]
+    except RuntimeError as error:
+        raise GeneratorError(f"LAL's {approximant} failed: {error}.") from None
+    for spectrum in spectra:
+        spectrum[: first_bin(grid)] = 0
+        if not np.isfinite(spectrum).all():
+            raise GeneratorError(f"LAL's {approximant} returned NaN or infinity.")
+    return spectra[0], spectra[1]
+
+
+def _samples_in_period(binary: Binary, grid: Grid) -> int:
+    """Enough to hold the ringdown even if the band does not: EOB models fail or crash when undersampled."""
+    nyquist = max(grid.f_max, _NYQUIST_MF / mass_in_seconds(binary))
+    samples = 2 ** math.ceil(math.log2(2 * nyquist / grid.delta_f))
+    masses = binary.mass_1 * lal.MSUN_SI, binary.mass_2 * lal.MSUN_SI
+    duration = lalsimulation.SimInspiralChirpTimeBound(
+        grid.f_min, *masses, binary.spin_1[2], binary.spin_2[2]
+    )
+    needed = samples * max(1.0, duration * grid.delta_f)
+    if needed > MAXIMUM_BINS:
+        raise InputError(
+            f"A time-domain model from f_min = {grid.f_min:g} on delta_f = {grid.delta_f:g} needs {needed:.3g} "
+            f"samples, above the limit of {MAXIMUM_BINS}. Raise them, or use a Fourier-domain model."
+        )
+    return samples
+
+
+def _from_frequency_series(series: Any, grid: Grid) -> ComplexArray:
+    spectrum = np.zeros(grid.size, dtype=complex)
+    values = series.data.data[: grid.size]
+    spectrum[: values.size] = values
+    epoch = math.remainder(float(series.epoch), 1 / grid.delta_f)
+    return spectrum * np.exp(-2j * np.pi * epoch * grid.frequencies) if abs(epoch) > 1e-9 else spectrum
+
+
+def _from_time_series(series: Any, grid: Grid, samples: int) -> ComplexArray:
+    """Folding a long signal into one period samples its transform exactly, where LAL would cut it short."""
+    values = series.data.data
+    folded = np.pad(values, (0, -values.size % samples)).reshape(-1, samples).sum(axis=0)
+    shift = np.exp(-2j * np.pi * float(series.epoch) * grid.frequencies)
+    return np.fft.rfft(folded)[: grid.size] * series.deltaT * shift

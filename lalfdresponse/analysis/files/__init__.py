@@ -1,0 +1,1 @@
+"""Private. Reading files as people save them, and writing ours whole or not at all."""

@@ -1,0 +1,1 @@
+"""Private. The parts of a mismatch: signals, noise weights and the search over time."""
