@@ -1,0 +1,197 @@
+"""An orbit as smooth tables of what the links need, made once for each detector."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.arrays import RealArray
+from ..core.errors import AccuracyWarning, InputError, warn
+from .orbits import ANGULAR_RATE, EMITTERS, RECEIVERS, YEAR, Orbit
+from .spline import DEGREE, REACH, derivative, extrapolate, fit_periodic
+
+# The columns, in seconds. Each link has the vector from emission to reception, then the light time.
+# Spacecraft are counted from the centre. The rest pads a row to whole SIMD vectors.
+LINK, SPACECRAFT, CENTRE, COLUMNS = 0, 24, 33, 40
+
+_STEPS_PER_YEAR = 64
+_MOST_STEPS = 2**14
+_WANTED_ERROR, _WORST_ERROR = 3e-8, 1e-5  # seconds
+_MARGIN = REACH + 8  # the differences for velocity and acceleration spoil 8 more samples
+_OVERRUN = 8  # how many steps an orbit is extrapolated before it comes to rest
+_BLOCK, _MOST_BLOCKS = 128, 128
+
+
+class Piece(NamedTuple):
+    """What compiled loops read: polynomials (steps, power, column) that repeat after the last step."""
+
+    coefficients: RealArray
+    start: float
+    step: float
+
+
+class OrbitTable:
+    """Splines over one period, over the orbit's span, or else in blocks that are made when first needed.
+
+    Attributes:
+        harmonic: The fastest harmonic of the links' antenna patterns, in Hz.
+        speeds: Bounds on the spacecraft's speed in and across the ecliptic, over c.
+        flexing: A bound on the rate of the light times.
+        arm, longest_arm, radius: The mean and longest light time, and the constellation's size, in seconds.
+    """
+
+    def __init__(self, orbit: Orbit, *, rigid: bool) -> None:
+        self.period, self.rigid = orbit.period, rigid
+        self.span = None if orbit.end is None else (orbit.start, orbit.end)
+        # A table that is complete drops its orbit, which may not pickle.
+        self._orbit = orbit if self.period is None and self.span is None else None
+        self._blocks: dict[int, RealArray] = {}
+
+        length = self.period or (8 * YEAR if orbit.end is None else orbit.end - orbit.start)
+        count = _STEPS_PER_YEAR if self.period else max(16, math.ceil(_STEPS_PER_YEAR * length / YEAR))
+        while True:
+            self._step = length / count
+            if self._orbit:  # whole seconds, so that times move between blocks without rounding
+                self._step = float(round(self._step))
+            coefficients, error = self._fit(orbit, 0, count)
+            if error <= _WANTED_ERROR or 2 * count > _MOST_STEPS or self._step < 4000:
+                break
+            count *= 2
+        self._check(error)
+        overrun = _OVERRUN + 1 if self.span else 0
+        self._whole = Piece(coefficients, orbit.start - overrun * self._step, self._step)
+        self._measure(coefficients[overrun : overrun + count])
+
+    def _fit(self, orbit: Orbit, first: int, count: int) -> tuple[RealArray, float]:
+        """The polynomials of some steps, and their error in seconds between the samples."""
+        margin = 0 if self.period or self.span else _MARGIN
+        times = orbit.start + self._step * np.arange(first - margin, first + count + margin)
+        if self.span:
+            times = np.linspace(*self.span, count + 1)
+        positions, light_times = orbit.sample(times)
+        centre = positions.mean(axis=1)
+        relative = positions - centre[:, None]
+        if self.rigid:
+            light_times = _rigid_light_times(relative)
+        samples = np.hstack([light_times, relative.reshape(-1, 9), centre])
+        overrun = _OVERRUN + 1 if self.span else 0
+        if self.span:
+            margin, samples = _MARGIN, extrapolate(samples, _MARGIN + overrun)
+        coefficients = fit_periodic(self._columns(samples))[margin : margin + count + 2 * overrun].copy()
+
+        fraction = (math.sqrt(5) - 1) / 2  # irrational, so that no harmonic hides between the samples
+        exact, _ = orbit.sample(orbit.start + self._step * (np.arange(first, first + count) + fraction))
+        found = fraction ** np.arange(DEGREE + 1) @ coefficients[overrun : overrun + count]
+        return coefficients, float(np.abs(_positions(found) - exact).max())
+
+    def _columns(self, samples: RealArray) -> RealArray:
+        light_times, centre = samples[:, :6, None], samples[:, None, 15:]
+        relative = samples[:, 6:15].reshape(-1, 3, 3)
+        vectors = relative[:, RECEIVERS] - relative[:, EMITTERS]
+        if not self.rigid:
+            # A series gives the emitter's motion without the rounding of two positions 1 au from the Sun.
+            velocity = derivative(relative[:, EMITTERS] + centre, self._step)
+            vectors += light_times * (velocity - light_times / 2 * derivative(velocity, self._step))
+        columns = np.zeros((len(samples), COLUMNS))
+        columns[:, LINK:SPACECRAFT] = np.concatenate([vectors, light_times], axis=-1).reshape(-1, 24)
+        columns[:, SPACECRAFT : CENTRE + 3] = samples[:, 6:]
+        return columns
+
+    def _check(self, error: float) -> None:
+        if error > _WORST_ERROR:
+            warn(
+                f"The orbits are too rough for a table with steps of {self._step:.3g} s: it is off by "
+                f"{error:.1e} s of light travel, in every band. Smooth them, or give a shorter span.",
+                AccuracyWarning,
+            )
+
+    def _measure(self, coefficients: RealArray) -> None:
+        values, rates = coefficients[:, 0], coefficients[:, 1] / self._step
+        velocity, light_times = _positions(rates), values[:, LINK + 3 : SPACECRAFT : 4]
+        self.speeds = (
+            float(np.hypot(velocity[..., 0], velocity[..., 1]).max()),
+            float(np.abs(velocity[..., 2]).max()),
+        )
+        self.flexing = float(np.abs(rates[:, LINK + 3 : SPACECRAFT : 4]).max())
+        self.arm, self.longest_arm = float(light_times.mean()), float(light_times.max())
+        self.radius = float(np.linalg.norm(values[:, SPACECRAFT:CENTRE].reshape(-1, 3), axis=1).max())
+        # High differences single out the fastest motion. The floor keeps rounding from counting as motion.
+        eighth, tenth = (np.abs(np.diff(values, order, axis=0)).max() for order in (8, 10))
+        turn = 2 * math.asin(min(1.0, math.sqrt(tenth / (eighth + 1e-8)) / 2))
+        self.harmonic = max(4 * ANGULAR_RATE, 2 * turn / self._step) / (2 * math.pi)
+
+    def harmonic_between(self, start: RealArray, end: RealArray, origin: float) -> RealArray | float:
+        """``harmonic`` for times from ``origin``, raised past a span, where the stand-in comes to rest."""
+        if self.span is None:
+            return self.harmonic
+        inside = (start >= self.span[0] - origin) & (end <= self.span[1] - origin)
+        return np.where(inside, self.harmonic, max(self.harmonic, 2 / (_OVERRUN * self._step)))
+
+    def lookup(self, times: RealArray) -> tuple[Piece, RealArray, RealArray | None]:
+        """A piece, the times at which to read it, and their rate against real time if that is not 1."""
+        if self.period or not times.size:
+            return self._whole, times, None
+        if self.span is None:
+            return *self._gather(times), None
+        inside = np.clip(times, *self.span)
+        if (inside == times).all():
+            return self._whole, times, None
+        # Past an end the table's clock slows to a halt. It keeps eight derivatives at the join.
+        overrun = _OVERRUN * self._step
+        past = (times - inside) / overrun
+        rate = (1 + past**8) ** -0.125
+        return self._whole, inside + overrun * past * rate, rate**9
+
+    def _gather(self, times: RealArray) -> tuple[Piece, RealArray]:
+        """The blocks that hold some times, set end to end, with the times moved to match."""
+        assert self._orbit is not None
+        length = _BLOCK * self._step
+        blocks, within = np.divmod(times - self._orbit.start, length)
+        needed, places = np.unique(blocks, return_inverse=True)
+        parts = [self._block(self._orbit, int(index)) for index in needed]
+        # One more step at the end of each block takes any time that rounds up to its edge.
+        moved = within + places * (length + self._step)
+        return Piece(parts[0] if len(parts) == 1 else np.concatenate(parts), 0.0, self._step), moved
+
+    def _block(self, orbit: Orbit, index: int) -> RealArray:
+        found = self._blocks.get(index)
+        if found is None:
+            found, error = self._fit(orbit, index * _BLOCK, _BLOCK + 1)
+            self._check(error)
+            if len(self._blocks) >= _MOST_BLOCKS:
+                self._blocks = {}
+            self._blocks[index] = found
+        return found
+
+    def positions(self, time: float) -> RealArray:
+        """The spacecraft's ecliptic positions (spacecraft, xyz) in seconds."""
+        (coefficients, start, step), (time,), _ = self.lookup(np.array([time]))
+        index, fraction = divmod((time - start) / step, 1.0)
+        return _positions(fraction ** np.arange(DEGREE + 1) @ coefficients[int(index) % len(coefficients)])
+
+    def check_span(self, start: float, end: float) -> None:
+        """Raise an InputError unless the orbit covers two times, give or take the light's travel."""
+        if self.span is None:
+            return
+        slack = 600 + 9 * self.longest_arm  # from the barycentre to LISA, and round the TDI loop
+        if start < self.span[0] - slack or end > self.span[1] + slack:
+            raise InputError(
+                f"The signal lasts from t = {start:.10g} to {end:.10g} s, but the orbits span only "
+                f"{self.span[0]:.10g} to {self.span[1]:.10g} s. Move t_merger, narrow the band, "
+                "pass a Window inside that span, or give longer orbits."
+            )
+
+
+def _positions(rows: RealArray) -> RealArray:
+    relative = rows[..., SPACECRAFT:CENTRE].reshape(*rows.shape[:-1], 3, 3)
+    return relative + rows[..., None, CENTRE : CENTRE + 3]
+
+
+def _rigid_light_times(positions: RealArray) -> RealArray:
+    lengths = np.linalg.norm(positions[:, RECEIVERS] - positions[:, EMITTERS], axis=-1)
+    if np.ptp(lengths) > 1e-6 * lengths.mean():
+        raise InputError(
+            f"rigid = True needs equal, constant arms, but these differ by {np.ptp(lengths):.2g} s. "
+            "Leave out rigid, or use an equal-arm orbit."
+        )
+    return np.full_like(lengths, lengths.mean())

@@ -1,0 +1,71 @@
+"""Splines of degree 7 through evenly spaced samples, kept as one polynomial for each step."""
+
+import math
+
+import numpy as np
+
+from ..core.arrays import RealArray
+from ..core.compiled import inlined
+
+DEGREE = 7
+#: A sample's effect on the spline falls below rounding this many steps away.
+REACH = 64
+
+# Row j holds the polynomial, on one step, of the B-spline centred j - 3 steps from that step's start.
+_PIECES = np.array(
+    [
+        [
+            math.comb(DEGREE, power)
+            * sum(
+                (-1) ** k * math.comb(DEGREE + 1, k) * (DEGREE - j - k) ** (DEGREE - power)
+                for k in range(DEGREE - j + 1)
+            )
+            for power in range(DEGREE + 1)
+        ]
+        for j in range(DEGREE + 1)
+    ]
+) / math.factorial(DEGREE)
+
+
+def fit_periodic(samples: RealArray) -> RealArray:
+    """Coefficients (steps, power, columns) in the fraction of a step, from samples (steps, columns).
+
+    For samples that are not periodic, the result holds from ``REACH`` steps inside either end.
+    """
+    count = len(samples)
+    offsets = np.arange(DEGREE + 1) - DEGREE // 2
+    gain = np.cos(2 * np.pi * np.outer(np.fft.rfftfreq(count), offsets)) @ _PIECES[:, 0]
+    weights = np.fft.irfft(np.fft.rfft(samples, axis=0) / gain[:, None], count, axis=0)
+    return _PIECES.T @ weights[(np.arange(count)[:, None] + offsets) % count]
+
+
+def extrapolate(samples: RealArray, count: int) -> RealArray:
+    """Add ``count`` samples at each end, on the polynomials through the outermost ones."""
+    steps = np.arange(1, count + 1)
+    # Newton's form: differences keep the rounding of the large weights away from the large values.
+    weights = np.array([[math.comb(step + k - 1, k) for k in range(DEGREE + 1)] for step in steps], float)
+
+    def beyond(values: RealArray) -> RealArray:
+        last = values[-DEGREE - 1 :]
+        return weights @ np.array([np.diff(last, k, axis=0)[-1] for k in range(DEGREE + 1)])
+
+    return np.concatenate([beyond(samples[::-1])[::-1], samples, beyond(samples)])
+
+
+def derivative(samples: RealArray, step: float) -> RealArray:
+    """The time derivative along the first axis, by central differences that wrap round the ends."""
+    weights = (4 / 5, -1 / 5, 4 / 105, -1 / 280)
+    return sum(
+        weight / step * (np.roll(samples, -k, 0) - np.roll(samples, k, 0))
+        for k, weight in enumerate(weights, 1)
+    )  # type: ignore[return-value]
+
+
+@inlined
+def locate(time: float, start: float, step: float, count: int) -> tuple[int, float]:
+    """The step that holds a time, counted round a table of ``count`` steps, and the fraction of it."""
+    elapsed = time - start
+    whole = np.floor(elapsed * (1.0 / step))
+    index = whole - count * np.floor((whole + 0.5) * (1.0 / count))
+    # The clamp keeps a time that is not finite from reading outside the table.
+    return max(0, min(int(index), count - 1)), (elapsed - whole * step) * (1.0 / step)
