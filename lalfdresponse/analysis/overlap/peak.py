@@ -7,6 +7,7 @@ cell. Cells are then split, and those that cannot hold the maximum dropped, unti
 
 import math
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
@@ -14,69 +15,59 @@ from ...core.arrays import ComplexArray, RealArray
 from ...core.errors import InputError
 
 MAXIMUM_SAMPLES = 2**29
-# Sampling is twice Nyquist's, so the phase moves by at most π/4 from a cell's middle: (π/4)^17 / 17! < 1e-16.
+# At twice Nyquist's rate the phase moves by at most π/4 from a cell's middle, and (π/4)^17 / 17! < 1e-16.
 _TERMS = 17
-_DIRECT_CELLS = 4
+_NEIGHBOURS = 26
 _TIED_POINTS = 1024
 
 
-class _Scan:
-    """Σ c exp(2πi (f - centre) t) at evenly spaced times, over one period or the span the spacing resolves."""
+@cache
+def _taylor_matrix() -> RealArray:
+    """From a sample and its neighbours to the Taylor series, in a variable from -1 to 1 across the cell."""
+    rates = np.pi / 4 * np.cos(np.linspace(0, np.pi, 200))[:, None]
+    waves = np.exp(2j * rates * np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1))
+    series = (1j * rates) ** np.arange(_TERMS) / [float(math.factorial(k)) for k in range(_TERMS)]
+    waves, series = np.vstack([waves.real, waves.imag]), np.vstack([series.real, series.imag])
+    matrix = np.linalg.lstsq(waves, series, rcond=1e-15)[0]
+    return matrix + np.linalg.lstsq(waves, series - waves @ matrix, rcond=1e-14)[0]
 
-    def __init__(self, frequencies: RealArray, delta_f: float | None, *, keep_carrier: bool) -> None:
-        from scipy.fft import next_fast_len
 
-        low, high = frequencies[0], frequencies[-1]
-        step = delta_f or max(np.diff(frequencies).min(), (high - low) / max(2**14, 4 * frequencies.size))
-        places = (frequencies - low) / step if delta_f is None else np.arange(frequencies.size, dtype=float)
-        places += low / step if keep_carrier else -(places[-1] // 2)
-        if 4 * places[-1] > MAXIMUM_SAMPLES:
-            raise InputError(
-                f"The search over time needs {4 * places[-1]:.3g} samples, above the limit of "
-                f"{MAXIMUM_SAMPLES}. Lower f_max, or maximize over phase too."
-            )
-        self.size = next_fast_len(4 * math.ceil(places[-1]) + 4)
-        self.bins = np.rint(places).astype(np.int64)
-        self.offsets = places - self.bins
-        self.is_periodic = bool(abs(self.offsets).max() < 1e-7)
-        self.rates = np.pi * places / self.size  # radians over half a cell
+def _scan(
+    rows: ComplexArray, frequencies: RealArray, delta_f: float | None, keep_carrier: bool
+) -> tuple[ComplexArray, RealArray, bool]:
+    """Σ rows exp(2πi (f - centre) t) at even steps, over the span that the frequencies' spacing resolves.
 
-    def _times(self, cells: np.ndarray) -> RealArray:
-        """In periods, from -1/2 to 1/2."""
-        return (cells / self.size + 0.5) % 1 - 0.5
+    Returns the samples with their neighbours at both ends, each frequency's phase over half a step, and
+    whether the span is a whole period.
+    """
+    from scipy.fft import ifft, next_fast_len
 
-    def everywhere(self, rows: ComplexArray) -> ComplexArray:
-        from scipy.fft import ifft
-
-        padded = np.zeros((len(rows), self.size), dtype=complex)
-        if self.is_periodic:
-            padded[:, self.bins] = rows
-            return ifft(padded, norm="forward", overwrite_x=True)
-        # Off the FFT's bins, expand exp(2πi offset t), whose phase is within π/2.
-        total, times = np.zeros_like(padded), self._times(np.arange(self.size))
-        for order in range(21, 0, -1):
+    low, high = frequencies[0], frequencies[-1]
+    step = delta_f or max(np.diff(frequencies).min(), (high - low) / max(2**14, 4 * frequencies.size))
+    places = np.arange(frequencies.size, dtype=float) if delta_f else (frequencies - low) / step
+    places += low / step if keep_carrier else -(places[-1] // 2)
+    if 4 * places[-1] > MAXIMUM_SAMPLES:
+        raise InputError(
+            f"The search over time needs {4 * places[-1]:.3g} samples, above the limit of "
+            f"{MAXIMUM_SAMPLES}. Lower f_max, or maximize over phase too."
+        )
+    size = next_fast_len(max(4 * math.ceil(places[-1]) + 4, 512))
+    bins = np.rint(places).astype(np.int64)
+    offsets = places - bins
+    padded = np.zeros((len(rows), size), dtype=complex)
+    is_periodic = bool(delta_f and abs(offsets[0]) < 1e-8)
+    if is_periodic:
+        padded[:, bins] = rows
+        samples = ifft(padded, norm="forward", overwrite_x=True)
+        samples = np.hstack([samples[:, -_NEIGHBOURS:], samples, samples[:, :_NEIGHBOURS]])
+    else:  # off the FFT's bins, expand exp(2πi offset t), whose phase stays near π/2 or below
+        steps = np.arange(-_NEIGHBOURS, size + _NEIGHBOURS) - size // 2
+        samples = np.zeros((len(rows), steps.size), dtype=complex)
+        for order in range(23, 0, -1):
             padded[:] = 0
-            np.add.at(padded, (slice(None), self.bins), rows * self.offsets ** (order - 1))
-            total = total * (2j * np.pi / order * times) + ifft(padded, norm="forward")
-        return total
-
-    def taylor(self, rows: ComplexArray, cells: np.ndarray) -> ComplexArray:
-        """Coefficients of shape (terms, rows, cells), in a variable that runs from -1 to 1 across a cell."""
-        is_direct = cells.size <= (_DIRECT_CELLS if self.is_periodic else 2**22 // self.bins.size)
-        if is_direct:
-            cycles = (cells[:, None] * self.bins % self.size) / self.size
-            if not self.is_periodic:
-                cycles += self._times(cells)[:, None] * self.offsets
-            term = rows[:, None, :] * np.exp(2j * np.pi * cycles)
-        else:
-            term = rows.copy()
-        coefficients = np.empty((_TERMS, len(rows), cells.size), dtype=complex)
-        rates = self.rates.astype(complex)
-        for order in range(_TERMS):
-            sums = term.sum(axis=-1) if is_direct else self.everywhere(term)[:, cells]
-            coefficients[order] = sums * (1j**order / math.factorial(order))
-            term *= rates
-        return coefficients
+            np.add.at(padded, (slice(None), bins), rows * offsets ** (order - 1))
+            samples = samples * (2j * np.pi / order / size * steps) + ifft(padded, norm="forward")[:, steps]
+    return samples, np.pi * places / size, is_periodic
 
 
 def highest(
@@ -99,20 +90,22 @@ def highest(
     if used[-1] > used[0]:
         band = slice(used[0], used[-1] + 1)
         rows, frequencies, sizes = rows[:, band], frequencies[band], sizes[band]
-    scan = _Scan(frequencies, delta_f, keep_carrier=not free_phase)
-    mean_rate = (sizes * scan.rates).sum() / sizes.sum() if free_phase else 0.0
-    curvature = (sizes * (scan.rates - mean_rate) ** 2).sum()
+    samples, rates, is_periodic = _scan(rows, frequencies, delta_f, keep_carrier=not free_phase)
+    mean_rate = (sizes * rates).sum() / sizes.sum() if free_phase else 0.0
+    curvature = (sizes * (rates - mean_rate) ** 2).sum()
 
     def rise(best: float, reach: float) -> float:
         """How far the maximum can be above the nearest point, ``reach`` half-cells away at most."""
         by_curvature = curvature * reach**2 / 2
         by_bandwidth = best * (1 / math.cos(reach * np.pi / 4) - 1)  # Bernstein's inequality
-        return min(by_curvature, by_bandwidth) if scan.is_periodic else by_curvature
+        return min(by_curvature, by_bandwidth) if is_periodic else by_curvature
 
-    values = value(scan.everywhere(rows))
+    values = value(samples[:, _NEIGHBOURS:-_NEIGHBOURS])
     best, reach = values.max(), 1.0
     cells = np.flatnonzero(values >= best - rise(best, reach))
-    coefficients = scan.taylor(rows, cells)
+    windows = np.lib.stride_tricks.sliding_window_view(samples, 2 * _NEIGHBOURS + 1, axis=1)
+    blocks = np.array_split(cells, 1 + cells.size // 2**14)
+    coefficients = np.dstack([np.einsum("nk,rcn->krc", _taylor_matrix(), windows[:, one]) for one in blocks])
     owners, points = np.arange(cells.size), np.zeros(cells.size)
     while rise(best, reach) > 1e-16:
         parts = min(max(2, 256 // points.size), 64)
