@@ -12,6 +12,7 @@ from ..core.errors import InputError
 from ..core.kernel import Kernel
 from ..core.validation import number, positive
 from ..detectors.lisa_kernel import LISAKernel
+from ..detectors.noise import noise_frequencies, tdi_noise
 from ..detectors.orbit_table import OrbitTable
 from ..detectors.orbits import built_in_orbit, users_orbit
 from ..detectors.tdi import channel_names
@@ -64,7 +65,7 @@ class LISA(Detector):
         orbital_phase: float | None = None,
         constellation_phase: float | None = None,
     ) -> None:
-        self._generation = checked_generation(generation)
+        self._generation = _checked_generation(generation)
         if not isinstance(rigid, bool | np.bool_):
             raise InputError(f"rigid = {rigid!r} must be True or False.")
         options = {
@@ -74,7 +75,7 @@ class LISA(Detector):
         }
         self._options = {name: value for name, value in options.items() if value is not None}
         if orbits is None:
-            self._arm_length = checked_arm_length(ARM_LENGTH if arm_length is None else arm_length)
+            self._arm_length = _checked_arm_length(ARM_LENGTH if arm_length is None else arm_length)
             self._table = _built_in_table(
                 self._arm_length,
                 number("orbital_phase", self._options.get("orbital_phase", 0.0), "rad"),
@@ -117,6 +118,34 @@ class LISA(Detector):
         names = channel_names(channels)
         return LISAKernel(self._table, wave_axes(sky, "ecliptic"), t_merger, self._generation, names), names
 
+    def psd(
+        self,
+        frequencies: Any,
+        *,
+        channels: Sequence[str] | str | None = None,
+        foreground_years: float | None = None,
+    ) -> dict[str, RealArray]:
+        """One-sided noise spectra by channel, in fractional frequency squared per Hz. f = 0 gives infinity.
+
+        Where the arms flex, each spectrum is the average over the orbit.
+
+        Args:
+            frequencies: An array in Hz, or a ``Grid`` for all its bins from f = 0.
+            channels: Any of A, E, T, X, Y and Z. The first three are the default.
+            foreground_years: Add the galactic foreground that is left after so many years of data.
+        """
+        names, frequencies = channel_names(channels, links=False), noise_frequencies(frequencies)
+        if foreground_years is not None:
+            foreground_years = positive("foreground_years", foreground_years, "yr")
+            if foreground_years > 10:
+                raise InputError(
+                    f"foreground_years = {foreground_years:g} is past the fit's limit of 10 years."
+                )
+        spectra, above = np.full((len(names), *frequencies.shape), np.inf), frequencies > 0
+        arms = self._table.triangles
+        spectra[:, above] = tdi_noise(names, frequencies[above], arms, self._generation, foreground_years)
+        return dict(zip(names, spectra, strict=True))
+
     def to_lisa_frame(self, sky: Sky, t_merger: float) -> LISAFrame:
         """A sky and a barycentric merger time in the constellation's frame, as it is when the merger arrives.
 
@@ -149,18 +178,18 @@ class LISA(Detector):
         return centre, frame / np.linalg.norm(frame, axis=1, keepdims=True)
 
 
-def checked_generation(generation: Any) -> int:
+def _checked_generation(generation: Any) -> int:
     """A TDI generation."""
     if isinstance(generation, bool) or not np.isscalar(generation) or generation not in (1, 2):
         raise InputError(f"generation = {generation!r} must be 1 or 2.")
     return 1 if generation == 1 else 2
 
 
-def checked_arm_length(arm_length: Any) -> float:
+def _checked_arm_length(arm_length: Any) -> float:
     """An arm in metres."""
     arm_length = positive("arm_length", arm_length, "m")
     if not _SHORTEST_ARM <= arm_length <= _LONGEST_ARM:
         raise InputError(
-            f"arm_length = {arm_length:g} is outside {_SHORTEST_ARM:g} to {_LONGEST_ARM:g}. Give it in metres."
+            f"arm_length = {arm_length:g} must be {_SHORTEST_ARM:g} to {_LONGEST_ARM:g}. Give it in metres."
         )
     return arm_length

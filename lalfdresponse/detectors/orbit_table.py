@@ -37,6 +37,7 @@ class OrbitTable:
         harmonic: The fastest harmonic of the links' antenna patterns, in Hz.
         speeds: Bounds on the spacecraft's speed in and across the ecliptic, over c.
         flexing: A bound on the rate of the light times.
+        triangles: The sides 12, 23 and 31 in seconds, at one time if they are equal, or else at several.
         arm, longest_arm, radius: The mean and longest light time, and the constellation's size, in seconds.
     """
 
@@ -114,7 +115,11 @@ class OrbitTable:
         )
         self.flexing = float(np.abs(rates[:, LINK + 3 : SPACECRAFT : 4]).max())
         self.arm, self.longest_arm = float(light_times.mean()), float(light_times.max())
-        self.radius = float(np.linalg.norm(values[:, SPACECRAFT:CENTRE].reshape(-1, 3), axis=1).max())
+        corners = values[:, SPACECRAFT:CENTRE].reshape(-1, 3, 3)
+        sides = np.linalg.norm(corners - np.roll(corners, -1, axis=1), axis=-1)
+        picks = (np.arange(16) * (math.sqrt(5) - 1) / 2 % 1 * len(sides)).astype(int)
+        self.triangles = sides[:1] if np.ptp(sides) < 1e-6 * self.arm else sides[picks]
+        self.radius = float(np.linalg.norm(corners, axis=-1).max())
         # High differences single out the fastest motion. The floor keeps rounding from counting as motion.
         eighth, tenth = (np.abs(np.diff(values, order, axis=0)).max() for order in (8, 10))
         turn = 2 * math.asin(min(1.0, math.sqrt(tenth / (eighth + 1e-8)) / 2))

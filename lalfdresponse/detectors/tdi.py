@@ -5,7 +5,6 @@ no cancellation, because the channels are many orders below their terms at low f
 """
 
 import math
-from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
 
@@ -13,7 +12,7 @@ import numpy as np
 
 from ..core.arrays import IntegerArray, RealArray
 from ..core.compiled import inlined
-from ..core.errors import InputError, unknown_name
+from .channels import listed_channels
 from .links import GEOMETRY_ROWS, LIGHT, LOSS, RESPONSE_ROWS
 from .orbits import LINKS
 from .rows import BLOCK, Rows, read, scale, skip, turn
@@ -28,13 +27,13 @@ MICHELSON = tuple(
 )
 
 # The kernel works out nine signals: the six links, then X, Y and Z. A channel weighs three in a row.
-_COMBINATIONS = {
+COMBINATIONS = {
     "A": np.array([-1, 0, 1]) / math.sqrt(2),
     "E": np.array([1, -2, 1]) / math.sqrt(6),
     "T": np.array([1, 1, 1]) / math.sqrt(3),
     **dict(zip("XYZ", np.eye(3), strict=True)),
 }
-_CHANNELS = {name: (6, weights) for name, weights in _COMBINATIONS.items()} | {
+_CHANNELS = {name: (6, weights) for name, weights in COMBINATIONS.items()} | {
     f"{prefix}{link}": (index - index % 3, np.eye(3)[index % 3])
     for prefix in ("", "y")
     for index, link in enumerate(LINKS)
@@ -45,21 +44,13 @@ Jet = tuple[complex, complex, complex]
 Delay = tuple[complex, float, float, float]
 
 
-def channel_names(channels: Any) -> tuple[Any, ...]:
+def channel_names(channels: Any, *, links: bool = True) -> tuple[Any, ...]:
     """The channels as the user spelt them. A string is one channel, or several letters such as "AET"."""
     if channels is None:
         return ("A", "E", "T")
-    if isinstance(channels, str) and channels and set(channels) <= set(_COMBINATIONS):
+    if isinstance(channels, str) and channels and set(channels) <= set(COMBINATIONS):
         channels = tuple(channels)
-    names = (
-        tuple(channels) if isinstance(channels, Iterable) and not isinstance(channels, str) else (channels,)
-    )
-    for name in names:
-        if str(name) not in _CHANNELS:
-            raise unknown_name("channel", name, _CHANNELS)
-    if not names or len(set(names)) < len(names):
-        raise InputError(f"channels = {channels!r} must name at least one channel, and each only once.")
-    return names
+    return listed_channels(channels, _CHANNELS if links else COMBINATIONS)
 
 
 @lru_cache(maxsize=64)
