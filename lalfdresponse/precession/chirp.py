@@ -23,7 +23,7 @@ _FIT = np.linalg.pinv(np.vander(2 * _FIT_POINTS - 1, _TERMS, increasing=True))
 
 
 def fit_chirp(eta: float, frequencies: RealArray, times: RealArray) -> RealArray:
-    """The constants of ``velocity``, from t_f at the 22 mode's frequencies ``LATTICE`` times that of the peak.
+    """The constants of ``velocity``, from t_f at the frequencies ``LATTICE`` times that of the peak.
 
     They are the peak's time, the highest θ, and the coefficients of P in rising powers.
     """

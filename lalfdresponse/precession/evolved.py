@@ -8,7 +8,7 @@ import numpy as np
 from ..core.arrays import RealArray
 from .frame import FrameSource
 from .post_newtonian import MAXIMUM_STEPS, Equations, Spins
-from .quaternions import Quaternion
+from .quaternions import Quaternion, inverse
 from .ringdown import JOIN_REACH, JOIN_WIDTH
 from .transport import IDENTITY, Motion, evaluate, transport
 
@@ -31,7 +31,7 @@ class EvolvedFrame(FrameSource):
         spin: The angular velocity about the remnant's spin, on the frame's axes at the motion's end.
         equations: The equations that continue the frame to earlier times.
         spins: The spins at the motion's start.
-        start: The quaternion there.
+        reference: The time at which the frame is the identity, not before that start.
     """
 
     def __init__(
@@ -41,9 +41,16 @@ class EvolvedFrame(FrameSource):
         spin: tuple[float, float, float],
         equations: Equations,
         spins: Spins,
-        start: Quaternion = IDENTITY,
+        reference: float,
     ) -> None:
         self._unit, self._spin, self._equations = unit, spin, equations
+        self._follow(motion, IDENTITY, spins)
+        if reference != motion.knots[0]:
+            self._follow(
+                motion, inverse(self.quaternions(np.array([reference * unit]))[:, 0].tolist()), spins
+            )
+
+    def _follow(self, motion: Motion, start: Quaternion, spins: Spins) -> None:
         powers, self._end = transport(motion, start)
         self._table = _Table(motion.knots, powers, start, spins)
 

@@ -23,7 +23,7 @@ from .transport import Motion
 
 #: S1 and S2, each as (x, y, z).
 Spins = tuple[float, float, float, float, float, float]
-#: The ringdown's angular velocity about the remnant's spin is (k (S1 + S2)x, k (S1 + S2)y, w). This is (k, w).
+#: (k, w), where the ringdown's angular velocity about the remnant's spin is (k Sx, k Sy, w), S = S1 + S2.
 Cone = tuple[float, float]
 
 #: The longest evolution, which takes 170 MB.
@@ -68,7 +68,7 @@ class Equations:
     def steps(
         self, start: float, end: float, *, overshoot: bool = False, budget: int = MAXIMUM_STEPS
     ) -> RealArray:
-        """Knots from one time to another. With ``overshoot`` the last step is whole, so none depends on the end."""
+        """Knots from one time to another. With ``overshoot`` even the last does not depend on the end."""
         for size in (min(budget, 512), budget):
             knots = np.empty(size + 1)
             count = _steps(self.couplings, self.chirp, start, end, knots)

@@ -7,7 +7,10 @@ since a kink in the frame would put power at all frequencies.
 
 import math
 
-from ..core.compiled import inlined
+import numpy as np
+
+from ..core.arrays import RealArray
+from ..core.compiled import compiled, inlined
 
 #: The standard deviation of the blend.
 JOIN_WIDTH = 5.0
@@ -30,3 +33,16 @@ def time_left(before_peak: float) -> float:
         return max(before_peak, 0.0)
     bell = math.exp(-0.5 * (before_peak / JOIN_WIDTH) ** 2) * JOIN_WIDTH / math.sqrt(2 * math.pi)
     return before_peak * inspiral_weight(before_peak) + bell
+
+
+def join_weights(before_peak: RealArray) -> RealArray:
+    """``inspiral_weight`` and ``time_left`` of an array, stacked on a new first axis."""
+    values = np.empty((2, before_peak.size))
+    _join_weights(before_peak.ravel(), values)
+    return values.reshape(2, *before_peak.shape)
+
+
+@compiled
+def _join_weights(before_peak: RealArray, out: RealArray) -> None:
+    for i in range(len(before_peak)):
+        out[0, i], out[1, i] = inspiral_weight(before_peak[i]), time_left(before_peak[i])
