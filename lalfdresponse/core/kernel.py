@@ -43,6 +43,17 @@ class Kernel(ABC):
         """d and ḋ at times (n,), or None for a kernel with no shared delay."""
         return None
 
+    @property
+    def has_delay(self) -> bool:
+        return type(self).delay is not Kernel.delay
+
+    def overshoot(self, tolerance: float) -> float:
+        """The multiple of the bandwidth beyond which the harmonics are below the tolerance.
+
+        This suits the Bessel functions of a Doppler shift.
+        """
+        return 1 - 0.17 * math.log(tolerance)
+
     def arrival_delay(self, signal_times: RealArray) -> tuple[RealArray, RealArray] | None:
         """d and ḋ at the time t that solves t + d(t) = signal_times (section III F)."""
         lag = np.zeros_like(signal_times)

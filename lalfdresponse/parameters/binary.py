@@ -122,6 +122,8 @@ def _spin(name: str, value: Any) -> Vector:
     if size <= 1:
         return x, y, z
     if size > 1 + 1e-12:
-        raise InputError(f"{name} = {(x, y, z)} has magnitude {size:.13g}. Give a dimensionless spin up to 1.")
+        raise InputError(
+            f"{name} = {(x, y, z)} has magnitude {size:.13g}. Give a dimensionless spin up to 1."
+        )
     shrink = (1 - 1e-15) / size  # a rotated unit vector can be above 1 by rounding, which LAL refuses
     return x * shrink, y * shrink, z * shrink

@@ -1,0 +1,186 @@
+"""Aligned-spin models, which give the co-precessing modes and the clock that a frame follows."""
+
+import math
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+import lal
+import numpy as np
+
+from ..core.arrays import ComplexArray, RealArray
+from ..core.compiled import compiled
+from ..core.errors import CalibrationWarning, GeneratorError, warn
+from ..core.signal import ModeModel
+from ..parameters.binary import Binary, mass_in_seconds, symmetric_mass_ratio
+
+ModeLabel = tuple[int, int]
+
+_STEP = 1e-5  # relative, for the phase's derivative
+_warned_under: dict[str, object] = {}
+
+
+class Carrier(ABC):
+    """One of LAL's aligned-spin models for one binary, at its z spins and with phi_ref = 0.
+
+    Its modes are h~_{l,-m}(f > 0) in LAL's Fourier sign, labelled (l, m) with m > 0. ``binary.f_ref`` is above 0.
+    """
+
+    name: ClassVar[str]
+    labels: ClassVar[tuple[ModeLabel, ...]]
+    #: The largest mass ratio and z spin that the model was calibrated to.
+    calibrated: ClassVar[tuple[float, float]]
+    #: Mf above which LAL's series are zero.
+    cutoff: float
+
+    def __init__(self, binary: Binary) -> None:
+        self.binary = binary
+        self.mass = mass_in_seconds(binary)
+        self.symmetric_mass_ratio = symmetric_mass_ratio(binary)
+        self.z_spins = binary.spin_1[2], binary.spin_2[2]
+        self.kilograms = binary.mass_1 * lal.MSUN_SI, binary.mass_2 * lal.MSUN_SI
+        self.metres = binary.distance * 1e6 * lal.PC_SI
+        ratio, spin = self.calibrated
+        # Once, yet again under new warning filters, so that catch_warnings always sees it.
+        is_outside = binary.mass_ratio > ratio * (1 + 1e-12) or max(map(abs, self.z_spins)) > spin
+        if is_outside and _warned_under.get(self.name) is not warnings.filters:
+            warn(
+                f"{self.name} is calibrated to a mass ratio of {ratio:g} and z spins of {spin:g}. Beyond that the "
+                "transform still meets its tolerance, but the model is an extrapolation.",
+                CalibrationWarning,
+            )
+            _warned_under[self.name] = warnings.filters
+
+    @abstractmethod
+    def _generate(self, label: ModeLabel, frequencies: RealArray) -> tuple[RealArray, RealArray]:
+        """Amplitude and phase from LAL at frequencies (rows, n). The phase is continuous along each row."""
+
+    @abstractmethod
+    def landmarks(self, label: ModeLabel) -> tuple[Sequence[float], complex]:
+        """In Mf: the junctions of the mode's pieces, and its ringdown frequency plus i times the damping.
+
+        They only place the first panels, so an inexact one costs time and not accuracy.
+        """
+
+    def generate(self, label: ModeLabel, frequencies: RealArray) -> tuple[RealArray, RealArray]:
+        try:
+            return self._generate(label, frequencies)
+        except GeneratorError:
+            raise
+        except RuntimeError as error:
+            raise GeneratorError(f"{self.name} failed for {self.binary}: {error}") from error
+
+    def vanishes(self, label: ModeLabel) -> bool:
+        """Whether symmetry makes the mode zero."""
+        return (
+            bool(label[1] % 2)
+            and self.kilograms[0] == self.kilograms[1]
+            and self.z_spins[0] == self.z_spins[1]
+        )
+
+    def mode(self, label: ModeLabel) -> ModeModel:
+        return _CarrierMode(self, label)
+
+    def strain_22(self, frequencies: RealArray) -> ComplexArray:
+        amplitude, phase = self.generate((2, 2), frequencies[:, None])
+        return (amplitude * np.exp(1j * phase))[:, 0]
+
+    def time_of_frequency(self, frequencies: RealArray, label: ModeLabel = (2, 2)) -> RealArray:
+        """t_f in seconds, at frequencies in any order."""
+        phase = self.generate(label, frequencies[:, None] * (1 - _STEP, 1 + _STEP))[1]
+        return (phase[:, 0] - phase[:, 1]) / (4 * math.pi * _STEP * frequencies)
+
+
+class _CarrierMode(ModeModel):
+    def __init__(self, carrier: Carrier, label: ModeLabel) -> None:
+        self.carrier, self.label = carrier, label
+        self.cutoff = carrier.cutoff / carrier.mass
+        # The leading-order phase is this times (Mf)^(-5/3).
+        half_m = label[1] / 2
+        self._newtonian = 3 * half_m / (128 * carrier.symmetric_mass_ratio) * (math.pi / half_m) ** (-5 / 3)
+
+    def sample(self, frequencies: RealArray) -> tuple[RealArray, RealArray]:
+        return self.carrier.generate(self.label, frequencies)
+
+    def edges(self, lowest: float, highest: float, tolerance: float) -> RealArray:
+        junctions, pole = self.carrier.landmarks(self.label)
+        mass = self.carrier.mass
+        return _edges(
+            lowest * mass, highest * mass, np.array(junctions), pole, self._newtonian, tolerance, mass
+        )
+
+    def lead_in(self, frequency: float) -> float:
+        # Room for two ramps of width 1 / (2π T_f), and for a precessing frame's bandwidth.
+        scaled = frequency * self.carrier.mass
+        ramp = 1 / math.sqrt(40 / 9 * self._newtonian * scaled ** (-5 / 3))
+        return frequency * max(0.35, 0.85 - 7 * ramp - 0.6 * (math.pi * scaled) ** (2 / 3))
+
+
+@compiled
+def _edges(
+    lowest: float,
+    highest: float,
+    junctions: RealArray,
+    pole: complex,
+    newtonian: float,
+    tolerance: float,
+    mass: float,
+) -> RealArray:
+    """Panels as wide as the nearest singularity allows: f = 0 for the inspiral, the pole for the ringdown.
+
+    A singularity on the Bernstein ellipse ρ makes the last Chebyshev coefficients about ρ^-14.
+    """
+    first = np.inf
+    for junction in junctions:  # a sliver of a panel would have derivatives made of rounding errors
+        lowest = lowest * 0.98 if lowest < junction < 1.01 * lowest else lowest
+        highest = highest * 1.02 if junction < highest < 1.01 * junction else highest
+        first = min(first, junction)
+    edges, count, edge = np.empty(1024), 1, lowest
+    edges[0] = lowest / mass
+    while edge < highest:
+        rho = min(max(100 * newtonian * edge ** (-5 / 3), 100.0) / tolerance, 1e17) ** (1 / 14)
+        width = min(edge * 4 * rho / (rho - 1) ** 2, 2 * edge)
+        if edge >= first:
+            rho = (4 / tolerance) ** (1 / 14)
+            axis = (rho + 1 / rho) / 2
+            width = min(width, 2 * (axis * abs(pole - edge) - (pole.real - edge)) / (axis**2 - 1))
+        goal = highest
+        for junction in junctions:
+            if 1.002 * edge < junction < goal:
+                goal = junction
+        parts = np.ceil((goal - edge) / width)
+        edge = goal if parts <= 1 or count == edges.size - 1 else edge + min(width, (goal - edge) / 1.5)
+        edge = highest if count == edges.size - 1 else edge
+        edges[count] = edge / mass
+        count += 1
+    return edges[:count]
+
+
+def as_sequence(frequencies: RealArray) -> Any:
+    sequence = lal.CreateREAL8Vector(frequencies.size)
+    sequence.data[:] = frequencies.ravel()
+    return sequence
+
+
+@compiled
+def unwrap(phase: RealArray, frequencies: RealArray) -> None:
+    """Add whole turns, in place, so that each value is nearest the extrapolation of those before it in its row.
+
+    A row that follows on from the last starts with its slope. A mistake makes the panel rough, so it is split.
+    """
+    slope = 0.0
+    for row in range(phase.shape[0]):
+        first, span = frequencies[row, 0], frequencies[row, -1] - frequencies[row, 0]
+        if not (row and 0 < first - frequencies[row - 1, -1] < 0.05 * span):
+            slope = 0.0
+        curvature = 0.0
+        for k in range(1, phase.shape[1]):
+            step, two_steps = frequencies[row, k] - frequencies[row, k - 1], 0.0
+            if k > 1:
+                two_steps = frequencies[row, k] - frequencies[row, k - 2]
+            expected = phase[row, k - 1] + step * (slope + curvature * two_steps)
+            phase[row, k] += 2 * np.pi * np.rint((expected - phase[row, k]) / (2 * np.pi))
+            new_slope = (phase[row, k] - phase[row, k - 1]) / step
+            curvature = (new_slope - slope) / two_steps if k > 1 else 0.0
+            slope = new_slope

@@ -1,0 +1,64 @@
+"""IMRPhenomXAS and IMRPhenomXHM as modes."""
+
+from collections.abc import Sequence
+
+import lalsimulation
+
+from ..core.arrays import RealArray
+from ..parameters.binary import Binary
+from .carrier import Carrier, ModeLabel, as_sequence, unwrap
+from .quasinormal import ringdown_pole
+
+
+class PhenomXHM(Carrier):
+    name = "IMRPhenomXHM"
+    labels: tuple[ModeLabel, ...] = ((2, 2), (2, 1), (3, 3), (3, 2), (4, 4))  # type: ignore[misc]
+    calibrated = (20.0, 0.99)
+
+    def __init__(self, binary: Binary) -> None:
+        super().__init__(binary)
+        spins = self.z_spins if binary.mass_1 >= binary.mass_2 else self.z_spins[::-1]
+        arguments = self.symmetric_mass_ratio, *spins
+        self.cutoff = 0.33 if lalsimulation.SimIMRPhenomXchiEff(*arguments) > 0.99 else 0.3
+        self._final_mass = lalsimulation.SimIMRPhenomXFinalMass2017(*arguments)
+        self._final_spin = max(-1.0, min(1.0, lalsimulation.SimIMRPhenomXFinalSpin2017(*arguments)))
+        self._minimum_energy = lalsimulation.SimIMRPhenomXfMECO(*arguments)
+        ringing = lalsimulation.SimIMRPhenomXfring22(self._final_spin)
+        self._pole = complex(ringing, lalsimulation.SimIMRPhenomXfdamp22(self._final_spin)) / self._final_mass
+
+    def landmarks(self, label: ModeLabel) -> tuple[Sequence[float], complex]:
+        inspiral_end = self._minimum_energy * label[1] / 2
+        if label == (2, 2):  # Pratten et al. (2020), sections V and VI
+            innermost = lalsimulation.SimIMRPhenomXfISCO(self._final_spin)
+            merger = 0.6 * (0.5 * self._pole.real + innermost)
+            margin = 0.03 * (merger - inspiral_end)
+            amplitude = inspiral_end + 0.25 * (innermost - inspiral_end)
+            near_peak = self._pole.real - 0.9 * self._pole.imag, self._pole.real - 0.5 * self._pole.imag
+            return (inspiral_end - margin, amplitude, merger + margin / 2, *near_peak), self._pole
+        pole = ringdown_pole(label, self._final_spin) / self._final_mass
+        junctions = [inspiral_end, pole.real - pole.imag, pole.real + 2 * pole.imag]
+        if label == (3, 2):  # it mixes with the 22 mode from here on
+            return (
+                *junctions,
+                self._pole.real - 0.5 * self._pole.imag,
+                self._pole.real + self._pole.imag,
+            ), pole
+        return junctions, pole
+
+    def _generate(self, label: ModeLabel, frequencies: RealArray) -> tuple[RealArray, RealArray]:
+        (first, second), binary = self.z_spins, self.binary
+        arguments = (
+            as_sequence(frequencies), label[0], -label[1], *self.kilograms, 0.0, 0.0, first, 0.0, 0.0, second,
+            self.metres, 0.0, binary.f_ref, None,
+        )  # fmt: skip
+        amplitude = lalsimulation.SimIMRPhenomXHMAmplitude(*arguments).data.reshape(frequencies.shape)
+        phase = lalsimulation.SimIMRPhenomXHMPhase(*arguments).data.reshape(frequencies.shape)
+        if label == (3, 2):  # LAL wraps the phase of the mixed ringdown
+            start = (frequencies[:, -1] * self.mass).searchsorted(self._pole.real - 0.6 * self._pole.imag)
+            unwrap(phase[start:], frequencies[start:])
+        return amplitude, phase
+
+
+class PhenomXAS(PhenomXHM):
+    name = "IMRPhenomXAS"
+    labels = ((2, 2),)

@@ -1,0 +1,63 @@
+"""Results as LAL series or as arrays, according to how the frequencies were given."""
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import lal
+import numpy as np
+
+from ..core.errors import InputError
+from ..core.output import Frequencies, Output
+from ..core.validation import increasing
+from ..parameters.grid import Grid, first_bin
+
+LOWEST_FREQUENCY = 1e-10
+_STRAIN_SECONDS = lal.StrainUnit * lal.SecondUnit
+_LARGE = 2**22  # values, from which the memory is checked first
+
+
+def requested_frequencies(grid: Any) -> tuple[Frequencies, float]:
+    """The band of a Grid or of an increasing array, and its f_min. An array may start with 0, which gives 0."""
+    if isinstance(grid, Grid):
+        frequencies, f_min = Frequencies.uniform(0.0, grid.delta_f, first_bin(grid), grid.size), grid.f_min
+    else:
+        values = increasing("frequencies", grid, "Hz")
+        if values[0] < 0 or values[-1] == 0:
+            raise InputError(
+                f"frequencies start at {values[0]:g}. Give positive frequencies in Hz, or a Grid."
+            )
+        frequencies = Frequencies.listed(values, int(values[0] == 0))
+        f_min = frequencies.lowest
+    if f_min < LOWEST_FREQUENCY:
+        raise InputError(f"f_min = {f_min:g} is below the limit of {LOWEST_FREQUENCY:g} Hz. Raise it.")
+    return frequencies, f_min
+
+
+def allocate(frequencies: Frequencies, names: Sequence[str], epoch: Any) -> tuple[Output, Sequence[Any]]:
+    """An output, and its memory as a LAL series for each name if the frequencies are a grid, else as arrays."""
+    if frequencies.stop * len(names) > _LARGE:
+        _check_memory(frequencies, len(names))
+    if not frequencies.step:
+        output = Output.allocate(frequencies, len(names))
+        return output, list(output.rows)
+    results = [
+        lal.CreateCOMPLEX16FrequencySeries(
+            name, epoch, 0.0, frequencies.step, _STRAIN_SECONDS, frequencies.stop
+        )
+        for name in names
+    ]
+    return Output(frequencies, [series.data.data for series in results]), results
+
+
+def _check_memory(frequencies: Frequencies, channels: int) -> None:
+    needed = 16 * frequencies.stop * channels
+    try:
+        if needed > os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"):
+            raise MemoryError
+        np.empty(needed, np.uint8)  # only reserves, and fails under a cap
+    except MemoryError:
+        raise InputError(
+            f"The grid of {frequencies.stop} frequencies needs {needed / 1e9:.3g} GB for {channels} channels, more "
+            "memory than there is. Raise delta_f, lower f_max, or pass an array of just the frequencies you need."
+        ) from None

@@ -1,0 +1,99 @@
+"""The transfer function of a user's own mode, modulation and delay."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import ComplexArray, RealArray
+from ..core.errors import AccuracyWarning, InputError, warn
+from ..core.methods import Comb, Method, checked_method, checked_tolerance
+from ..core.output import Frequencies, Output
+from ..core.pipeline import Problem, solve
+from ..core.user_kernel import FunctionKernel
+from ..core.user_mode import ContinuedMode, Mode
+from ..core.validation import increasing
+from .source import DETECTOR_TOLERANCE
+
+
+def transfer(
+    mode: Mode,
+    frequencies: Any,
+    *,
+    modulation: Callable[[RealArray], Any] | None = None,
+    delay: Callable[[RealArray], Any] | None = None,
+    tolerance: float | None = None,
+    method: Method | None = None,
+) -> ComplexArray:
+    """s~(f) / h~(f) for s(t) = modulation(t) h(t + delay(t)), where h~ is the mode.
+
+    Args:
+        mode: The signal.
+        frequencies: Increasing frequencies in Hz, within the mode's.
+        modulation: A smooth, vectorised function of time in seconds, real or complex. None is 1.
+        delay: The same, real and in seconds. None is 0. Both must be defined before and after the signal too.
+        tolerance: The bound on the relative error of s~ in each octave, 1e-5 by default.
+        method: How to compute it. By default the cheapest way that meets the tolerance.
+    """
+    tolerance, method = checked_tolerance(tolerance, DETECTOR_TOLERANCE), checked_method(method)
+    problem, values = transfer_problem(mode, frequencies, modulation, delay, tolerance, method)
+    strain = mode(values)
+    if not strain.all():
+        raise InputError(
+            f"The mode's amplitude is 0 at {values[strain == 0][0]:g} Hz, where no ratio exists. Leave those "
+            "frequencies out."
+        )
+    output = Output.allocate(Frequencies.listed(values), 1)
+    solve(problem, output, tolerance, method)
+    _check_ends(mode, values, problem.stages(0)[0], tolerance)
+    return output.rows[0] / strain
+
+
+def transfer_problem(
+    mode: Any, frequencies: Any, modulation: Any, delay: Any, tolerance: float, method: Method | None
+) -> tuple[Problem, RealArray]:
+    if not isinstance(mode, Mode):
+        raise InputError(f"mode = {mode!r:.60} must be a Mode(frequencies, amplitude=..., phase=...).")
+    for name, function in (("modulation", modulation), ("delay", delay)):
+        if function is not None and not callable(function):
+            raise InputError(
+                f"{name} = {function!r:.60} must be a function of time, such as lambda t: 2 + 0 * t."
+            )
+    values = mode._checked(increasing("frequencies", frequencies, "Hz"))
+    period = method.period if isinstance(method, Comb) else None
+    kernel = FunctionKernel(modulation, delay, values[-1], tolerance, period)
+    if period is not None:
+        _check_period(kernel, period, mode.time_of_frequency(values[:1])[0], values[-1], tolerance)
+    return Problem([ContinuedMode(mode)], np.ones((1, 1), complex), [kernel], is_real=False), values
+
+
+def _check_period(
+    kernel: FunctionKernel, period: float, start: float, frequency: float, tolerance: float
+) -> None:
+    times = np.linspace(0, period, 37)
+    first, second = (
+        kernel(np.full((1, times.size), frequency), times + shift)
+        for shift in (0, period * (start // period or 1))
+    )
+    if np.abs(first - second).max() > max(tolerance, 1e-6) * np.abs(first).max():
+        raise InputError(
+            f"The modulation and delay do not repeat after period = {period:.12g} s. Correct it, or use Banded()."
+        )
+
+
+def _check_ends(mode: Mode, frequencies: RealArray, kernel: Any, tolerance: float) -> None:
+    """Warn where the result draws on the guess that continues the mode past its ends."""
+    ends = mode._frequencies[[0, -1]]
+    times, spread = mode.time_of_frequency(ends), mode.timescales(ends)["T_f"] if mode(ends).all() else None
+    if spread is None:
+        return
+    bandwidths = kernel.bandwidth(ends, times - spread, times + spread)
+    for end, bandwidth, nearest in zip(ends, bandwidths, frequencies[[0, -1]], strict=True):
+        # The guess has the right slope, so its error is of second order in the distance.
+        weight = min(1.0, np.abs(mode(end) / mode(nearest)))
+        if abs(nearest - end) < bandwidth and weight * (bandwidth / end) ** 2.5 > tolerance:
+            warn(
+                f"The tolerance of {tolerance:g} may be missed within {bandwidth:.3g} Hz of {end:g} Hz: the result there "
+                "depends on the mode beyond its last frequency. Give the mode on a wider band.",
+                AccuracyWarning,
+            )

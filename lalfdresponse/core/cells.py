@@ -1,0 +1,187 @@
+"""Cuts a mode into small cells of frequency, keeps those that matter, and groups them into the cheapest bands."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import IntegerArray, Mask, RealArray
+from .chebyshev import split
+from .compiled import compiled, inlined
+from .demand import Boxes, Demand
+from .errors import InputError
+from .kernel import Kernel
+from .output import index_at
+from .panels import Panels, clock
+from .ramps import Ramp
+
+MAXIMUM_CELLS = 2_000_000
+_PARTS_AT_ONCE = 32
+_FEW_CELLS = 1000
+
+
+class Cells(NamedTuple):
+    """Intervals of one mode, in order. Each stands for the mode between two ramps centred on its ends."""
+
+    lower: RealArray
+    upper: RealArray
+    lower_width: RealArray
+    upper_width: RealArray
+    early: RealArray
+    late: RealArray
+    bandwidth: RealArray
+    has_edge: Mask
+
+    def select(self, which: Mask | slice) -> "Cells":
+        return Cells(*[column[which] for column in self])
+
+    def runs(self, labels: Mask | None = None) -> list[slice]:
+        """The stretches of cells that touch each other and have one label."""
+        breaks = self.lower[1:] != self.upper[:-1]
+        if labels is not None:
+            breaks |= labels[1:] != labels[:-1]
+        bounds = [0, *(breaks.nonzero()[0] + 1).tolist(), self.lower.size]
+        return [slice(*pair) for pair in zip(bounds, bounds[1:], strict=False) if pair[0] < pair[1]]
+
+
+class Band(NamedTuple):
+    """The part ``rise - fall`` of a signal, the times it lasts, and the kernel's bandwidth over them."""
+
+    rise: Ramp
+    fall: Ramp
+    early: float
+    late: float
+    bandwidth: float
+
+
+def find_cells(panels: Panels, top: float, kernel: Kernel, demand: Demand) -> Cells:
+    """The cells of one mode, up to ``top``, that matter once they have passed the kernel."""
+    sigmas, tolerance = demand.budget.sigmas, demand.budget.tolerance
+    count = int(panels.lower.searchsorted(top))
+    lower, upper = panels.lower[:count], np.minimum(panels.upper[:count], top)
+    while True:
+        table, parts, total = _describe(panels.lower, panels.upper, panels.coefficients, lower, upper, sigmas)
+        if total == lower.size or total > _FEW_CELLS:
+            boxes, bandwidth = Boxes(table[4], table[5], table[2], table[3]).through(kernel, tolerance)
+            wanted, has_edge = demand.judge(boxes)
+            if not (parts[wanted] > 1).any():
+                has_edge = np.zeros(lower.size, bool) if has_edge is None else has_edge
+                return Cells(lower, upper, *table[:4], bandwidth, has_edge).select(wanted)
+            lower, upper, parts = lower[wanted], upper[wanted], parts[wanted]
+            if parts.sum() > MAXIMUM_CELLS:
+                raise InputError(
+                    f"The signal from {lower[0]:g} Hz lasts {table[3].max() - table[2][wanted].min():.3g} s, too "
+                    "long for an exact transform. Raise f_min, give a window, or ask for fewer frequencies."
+                )
+        lower, upper, _ = split(lower, upper, parts)
+
+
+def group(
+    panels: Panels,
+    cells: Cells,
+    guard: float,
+    overhead: float,
+    sigmas: float,
+    rise: Ramp | None = None,
+    fall: Ramp | None = None,
+) -> Iterator[Band]:
+    """Bands for a run of cells, such that their samples, plus ``overhead`` for each band, are fewest.
+
+    ``guard`` times the bandwidth is sampled either side. ``rise`` and ``fall`` replace the outer ramps.
+    """
+    bounds = _cheapest_bounds(*cells[:7], guard, overhead, sigmas).tolist()
+    ramps = [Ramp(cells.lower[i], cells.lower_width[i], sigmas) for i in bounds[:-1]]
+    ramps.append(fall or Ramp(cells.upper[-1], cells.upper_width[-1], sigmas))
+    ramps[0] = rise or ramps[0]
+    for i, (first, stop) in enumerate(zip(bounds, bounds[1:], strict=False)):
+        early, late = cells.early[first:stop].min(), cells.late[first:stop].max()
+        for ramp in (ramps[i], ramps[i + 1]):
+            if ramp is rise or ramp is fall:
+                span = panels.time_span(ramp.start, ramp.end)
+                early, late = min(early, span[0]), max(late, span[1])
+        yield Band(ramps[i], ramps[i + 1], early, late, cells.bandwidth[first:stop].max())
+
+
+@inlined
+def _clock_at(
+    lower: RealArray, upper: RealArray, coefficients: RealArray, frequency: float
+) -> tuple[float, float]:
+    frequency = min(max(frequency, lower[0]), upper[upper.size - 1])
+    return clock(
+        lower, upper, coefficients, index_at(upper, 0.0, 0.0, 0, upper.size - 1, frequency), frequency
+    )
+
+
+@compiled
+def _describe(
+    panel_lower: RealArray,
+    panel_upper: RealArray,
+    coefficients: RealArray,
+    lower: RealArray,
+    upper: RealArray,
+    sigmas: float,
+) -> tuple[RealArray, IntegerArray, int]:
+    """Rows of two ramp widths, first and last time, and lowest and highest frequency; and the parts to cut into."""
+    table, parts, total = np.empty((6, lower.size)), np.empty(lower.size, np.int64), 0
+    top = panel_upper[panel_upper.size - 1]
+    for cell in range(lower.size):
+        early, late = np.inf, -np.inf
+        for side in range(2):
+            frequency = upper[cell] if side else lower[cell]
+            time, chirp_time = _clock_at(panel_lower, panel_upper, coefficients, frequency)
+            # A ramp is shortest in time, sqrt(2) T_f, when its width is 1 / (2π T_f).
+            width = min(1 / (2 * np.pi * chirp_time), 0.4 * frequency / sigmas, (top - frequency) / sigmas)
+            length = np.hypot(1 / (2 * np.pi * width), 2 * np.pi * chirp_time**2 * width)
+            reach = frequency + (2 * side - 1) * sigmas * width
+            outer = _clock_at(panel_lower, panel_upper, coefficients, reach)[0]
+            beyond = 0.4 * sigmas / (2 * np.pi * width)
+            early = min(early, time - sigmas * length, outer - beyond)
+            late = max(late, time + sigmas * length, outer + beyond)
+            table[side, cell], table[4 + side, cell] = width, reach
+        table[2, cell], table[3, cell] = early, late
+        size = min(2 * sigmas * min(table[0, cell], table[1, cell]), 0.1 * lower[cell])
+        ratio = (upper[cell] - lower[cell]) / max(size, 1e-13 * lower[cell])
+        parts[cell] = 1 if ratio < 1.5 else int(min(np.ceil(ratio), _PARTS_AT_ONCE))
+        total += parts[cell]
+    return table, parts, total
+
+
+@compiled
+def _cheapest_bounds(
+    lower: RealArray,
+    upper: RealArray,
+    lower_width: RealArray,
+    upper_width: RealArray,
+    early: RealArray,
+    late: RealArray,
+    bandwidth: RealArray,
+    guard: float,
+    overhead: float,
+    sigmas: float,
+) -> IntegerArray:
+    """The indices of the cells that start a band, then the number of cells, by dynamic programming."""
+    count = lower.size
+    best, following = np.empty(count + 1), np.empty(count + 1, np.int64)
+    best[count] = 0.0
+    for first in range(count - 1, -1, -1):
+        best[first], following[first] = np.inf, first + 1
+        start, end, widest = np.inf, -np.inf, 0.0
+        for last in range(first, count):
+            start, end, widest = min(start, early[last]), max(end, late[last]), max(widest, bandwidth[last])
+            rate = (
+                upper[last]
+                - lower[first]
+                + sigmas * (lower_width[first] + upper_width[last])
+                + 2 * guard * widest
+            )
+            samples = (end - start + 0.2 * sigmas / lower_width[first]) * rate
+            if samples + overhead + best[last + 1] <= best[first]:
+                best[first], following[first] = samples + overhead + best[last + 1], last + 1
+            elif samples > 4 * overhead and last - first > 64:
+                break
+    bounds, size, at = np.empty(count + 1, np.int64), 1, 0
+    bounds[0] = 0
+    while at < count:
+        at = bounds[size] = following[at]
+        size += 1
+    return bounds[:size]

@@ -1,0 +1,129 @@
+"""The default method: the expansion where its estimates meet the tolerance, and bands elsewhere.
+
+The mode is shared between the two by smooth ramps that sum to one, so the parts join without a seam.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from . import chebyshev
+from .banded import transform_band
+from .budget import Budget
+from .cells import Cells, group
+from .kernel import Kernel
+from .panels import Panels
+from .ramps import Ramp
+from .segment import Segment
+from .series import DivergenceError, apply_series, converges
+
+#: What starting a band costs, in samples.
+BAND_OVERHEAD = 1500.0
+#: A ramp is this many bandwidths wide, so that the expansion holds across it.
+_RAMP_BANDWIDTHS = 20
+_PANELS_IN_RAMP = 4
+
+
+class _Run(NamedTuple):
+    """A run of cells, with the ramps by which it meets the other method."""
+
+    cells: Cells
+    rise: Ramp | None = None
+    fall: Ramp | None = None
+
+
+def apply_chosen(panels: Panels, cells: Cells, kernel: Kernel, budget: Budget) -> Iterator[Panels | Segment]:
+    """The kernel's response to one mode's cells."""
+    expanded, banded = _share_out(panels, cells, kernel, budget)
+    if expanded:
+        try:
+            yield apply_series(_weighted(panels, expanded), kernel, budget)
+        except DivergenceError:
+            banded = [_Run(cells.select(run)) for run in cells.runs()]
+    for run in banded:
+        yield from _apply_run(panels, run, kernel, budget, BAND_OVERHEAD)
+
+
+def apply_banded(
+    panels: Panels, cells: Cells, kernel: Kernel, budget: Budget, overhead: float = BAND_OVERHEAD
+) -> Iterator[Segment]:
+    """The same, all in bands."""
+    for run in cells.runs():
+        yield from _apply_run(panels, _Run(cells.select(run)), kernel, budget, overhead)
+
+
+def _apply_run(
+    panels: Panels, run: _Run, kernel: Kernel, budget: Budget, overhead: float
+) -> Iterator[Segment]:
+    guard = kernel.overshoot(budget.tolerance)
+    for band in group(panels, run.cells, guard, overhead, budget.sigmas, run.rise, run.fall):
+        yield transform_band(panels, band, kernel, budget, int(panels.mode[0]))
+
+
+def _share_out(panels: Panels, cells: Cells, kernel: Kernel, budget: Budget) -> tuple[list[_Run], list[_Run]]:
+    """The runs for the expansion, and those for the bands."""
+    # Where a ramp could not fit into an octave there is no need to look further.
+    suits = (cells.bandwidth * (_RAMP_BANDWIDTHS * budget.sigmas) < cells.lower) & ~cells.has_edge
+    if not suits.any():
+        return [], [_Run(cells.select(run)) for run in cells.runs()]
+    ends = np.stack((cells.lower, cells.upper), axis=1)
+    taylor = panels.expand(ends, panels.locate(ends.mean(axis=1)))
+    suits &= converges(taylor, ends.ravel(), cells.bandwidth, kernel, budget)
+    ramps: dict[float, Ramp] = {}
+    for run in cells.runs(suits):
+        if suits[run.start]:
+            _retreat(cells, run, suits, ramps, budget.sigmas)
+    expanded: list[_Run] = []
+    banded: list[_Run] = []
+    for run in cells.runs(suits):
+        part = cells.select(run)
+        (expanded if suits[run.start] else banded).append(
+            _Run(part, ramps.get(part.lower[0]), ramps.get(part.upper[-1]))
+        )
+    return expanded, banded
+
+
+def _retreat(cells: Cells, run: slice, suits: np.ndarray, ramps: dict[float, Ramp], sigmas: float) -> None:
+    """Hand cells at the ends of a suitable run to its banded neighbours, until a ramp fits inside it."""
+    lowest, highest = cells.lower[run.start], cells.upper[run.stop - 1]
+    found: dict[int, Ramp] = {}
+    first, stop = run.start, run.stop
+    if run.start and cells.upper[run.start - 1] == lowest:
+        widths = np.maximum(cells.lower_width[run], _RAMP_BANDWIDTHS * cells.bandwidth[run])
+        fits = (cells.lower[run] - sigmas * widths >= lowest).nonzero()[0]
+        first = run.start + fits[0] if fits.size else run.stop
+        if fits.size:
+            found[0] = Ramp(cells.lower[first], widths[fits[0]], sigmas)
+    if run.stop < suits.size and cells.lower[run.stop] == highest:
+        widths = np.maximum(cells.upper_width[run], _RAMP_BANDWIDTHS * cells.bandwidth[run])
+        fits = (cells.upper[run] + sigmas * widths <= highest).nonzero()[0]
+        stop = run.start + fits[-1] + 1 if fits.size else run.start
+        if fits.size:
+            found[1] = Ramp(cells.upper[stop - 1], widths[fits[-1]], sigmas)
+    suits[run] = False
+    flat_from, flat_to = found[0].end if 0 in found else lowest, found[1].start if 1 in found else highest
+    if first < stop and flat_from < flat_to:
+        suits[first:stop] = True
+        ramps.update({ramp.centre: ramp for ramp in found.values()})
+
+
+def _weighted(panels: Panels, runs: list[_Run]) -> Panels:
+    """The mode over the runs, times their ramps."""
+    ramps = [ramp for run in runs for ramp in (run.rise, run.fall) if ramp]
+    starts = np.array([run.rise.start if run.rise else run.cells.lower[0] for run in runs])
+    ends = np.array([run.fall.end if run.fall else run.cells.upper[-1] for run in runs])
+    inner = [np.linspace(ramp.start, ramp.end, _PANELS_IN_RAMP + 1)[1:-1] for ramp in ramps]
+    outer = [value for ramp in ramps for value in (ramp.start, ramp.end)]
+    edges = np.unique(np.concatenate([panels.lower, starts, ends, outer, *inner]))
+    lower, upper = edges[:-1], edges[1:]
+    inside = ends.searchsorted(lower, "right") < starts.searchsorted(lower, "right")
+    lower, upper = lower[inside], upper[inside]
+    frequencies = chebyshev.nodes(lower, upper)
+    weights = np.ones(frequencies.shape)
+    for run in runs:
+        for ramp in filter(None, (run.rise, run.fall)):
+            within = (lower >= ramp.start) & (upper <= ramp.end)
+            step = ramp(frequencies[within])
+            weights[within] = step if ramp is run.rise else 1 - step
+    return panels.cut(lower, upper, weights)

@@ -1,0 +1,137 @@
+"""The frequencies that a result is wanted at, and the arrays that it is summed into."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Protocol
+
+import numba
+import numpy as np
+from numba.extending import intrinsic
+
+from .arrays import ComplexArray, Mask, RealArray
+from .compiled import inlined
+
+_UNIFORM = np.empty(0)
+
+
+class Frequencies(NamedTuple):
+    """Increasing frequencies, for indices from ``first`` to ``stop``: ``values``, or origin + index step."""
+
+    values: RealArray
+    origin: float
+    step: float
+    first: int
+    stop: int
+
+    @classmethod
+    def uniform(cls, origin: float, step: float, first: int, stop: int) -> "Frequencies":
+        return cls(_UNIFORM, float(origin), float(step), first, stop)
+
+    @classmethod
+    def listed(cls, values: RealArray, first: int = 0) -> "Frequencies":
+        return cls(values, 0.0, 0.0, first, values.size)
+
+    def at(self, index: Any) -> Any:
+        return self.origin + index * self.step if self.step else self.values[index]
+
+    @property
+    def lowest(self) -> float:
+        return float(self.at(self.first))
+
+    @property
+    def highest(self) -> float:
+        return float(self.at(self.stop - 1))
+
+    def up_to(self, limit: float) -> "Frequencies":
+        """Those at or below ``limit``. There may be none."""
+        if self.highest <= limit:
+            return self
+        if self.step:
+            return self._replace(stop=max(self.first, math.floor((limit - self.origin) / self.step) + 1))
+        return self._replace(stop=max(self.first, int(np.searchsorted(self.values, limit, "right"))))
+
+    def touches(self, lower: RealArray, upper: RealArray) -> Mask:
+        """Which intervals hold one of the frequencies."""
+        if self.step:
+            above = np.maximum(np.ceil((lower - self.origin) / self.step - 1e-6), self.first)
+            return above <= np.minimum((upper - self.origin) / self.step + 1e-6, self.stop - 1)
+        values = self.values[self.first : self.stop]
+        return values.searchsorted(lower) < values.searchsorted(upper, "right")
+
+
+class Output:
+    """One complex array a channel, indexed like ``frequencies``. They may be the memory of LAL series.
+
+    Their contents are arbitrary until a piece is added or ``clear`` is called.
+    """
+
+    def __init__(self, frequencies: Frequencies, rows: Sequence[ComplexArray] | ComplexArray) -> None:
+        self.frequencies = frequencies
+        self.rows = rows
+        self.size = len(rows[0])
+        self.is_blank = True
+        for row in rows if isinstance(rows, list | tuple) else (rows,):
+            if (
+                row.dtype != complex
+                or not row.flags.carray
+                or not frequencies.stop <= row.shape[-1] == self.size
+            ):
+                raise TypeError("Output needs contiguous, writable complex rows that span the frequencies.")
+        # Addresses let one compiled signature write to any number of separate arrays.
+        if isinstance(rows, np.ndarray):
+            self.addresses = np.arange(len(rows)) * rows.strides[0] + rows.ctypes.data
+        else:
+            self.addresses = np.array([row.ctypes.data for row in rows])
+
+    @classmethod
+    def allocate(cls, frequencies: Frequencies, channels: int, size: int | None = None) -> "Output":
+        return cls(frequencies, np.empty((channels, frequencies.stop if size is None else size), complex))
+
+    def clear(self) -> None:
+        """Write the zeros, unless that is done."""
+        if self.is_blank:
+            for row in self.rows:
+                row.fill(0)
+            self.is_blank = False
+
+
+class Piece(Protocol):
+    """A part of a Fourier-domain signal. A result is a sum of pieces."""
+
+    def add_to(self, output: Output, delay: float = 0.0) -> None:
+        """Add the piece, times exp(-2πi f delay)."""
+
+
+def evaluate(piece: Piece, frequencies: Frequencies, channels: int, delay: float = 0.0) -> ComplexArray:
+    """A piece's values, shape (channels, frequencies.stop)."""
+    output = Output.allocate(frequencies, channels)
+    piece.add_to(output, delay)
+    return np.asarray(output.rows)
+
+
+@inlined
+def index_at(values: RealArray, origin: float, step: float, first: int, stop: int, frequency: float) -> int:
+    """The first index from ``first`` whose frequency is at least ``frequency``, or ``stop``."""
+    if step > 0:
+        return int(min(max(np.ceil((frequency - origin) / step), float(first)), float(stop)))
+    while first < stop:
+        middle = (first + stop) >> 1
+        if values[middle] < frequency:
+            first = middle + 1
+        else:
+            stop = middle
+    return first
+
+
+@intrinsic
+def _pointer(typing_context: Any, address: Any) -> Any:
+    pointer = numba.types.CPointer(numba.float64)
+    return pointer(address), lambda context, builder, signature, values: builder.inttoptr(
+        values[0], context.get_value_type(pointer)
+    )
+
+
+@inlined
+def row_from(address: int, index: int, count: int) -> RealArray:
+    """``count`` complex numbers of an output row, from ``index``, as alternating real and imaginary parts."""
+    return numba.carray(_pointer(address + 16 * index), 2 * count)  # type: ignore[call-arg]

@@ -1,0 +1,142 @@
+"""Modes as smooth amplitudes and phases, held as polynomials on panels of frequency."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from . import chebyshev
+from .arrays import ComplexArray, IntegerArray, Mask, RealArray
+from .chebyshev import NODES
+from .compiled import compiled, inlined
+from .fill import add_panels
+from .output import Output
+
+#: Taylor terms kept of amplitude and phase: through the fourth derivative.
+TERMS = 5
+
+
+class Panels(NamedTuple):
+    """The sum over panels of a(f) exp(2πi φ(f)), each for lower <= f < upper.
+
+    ``coefficients`` has shape (panels, 1 + 2 components, NODES), in powers of x from -1 to 1 across a panel.
+    Row 0 is φ in cycles; whole cycles may differ between panels. The real and imaginary parts of each
+    component of a follow. ``mode`` says whose a panel is; one mode's panels are in order and do not overlap.
+    """
+
+    lower: RealArray
+    upper: RealArray
+    mode: IntegerArray
+    coefficients: RealArray
+
+    @property
+    def components(self) -> int:
+        return self.coefficients.shape[1] // 2
+
+    def select(self, which: Mask | IntegerArray | slice) -> "Panels":
+        return Panels(self.lower[which], self.upper[which], self.mode[which], self.coefficients[which])
+
+    def of_mode(self, mode: int) -> "Panels":
+        return self.select(slice(*self.mode.searchsorted((mode, mode + 1))))
+
+    def add_to(self, output: Output, delay: float = 0.0) -> None:
+        if len(output.addresses) != self.components:
+            raise TypeError("The output needs one row for each component.")
+        to_clear, output.is_blank = output.size * output.is_blank, False
+        add_panels(
+            self.lower,
+            self.upper,
+            self.coefficients,
+            float(delay),
+            *output.frequencies,
+            output.addresses,
+            to_clear,
+        )
+
+    def locate(self, frequencies: RealArray) -> IntegerArray:
+        """The panel of each frequency, or the nearest below it, among the panels of a single mode."""
+        return np.maximum(self.lower.searchsorted(frequencies, "right") - 1, 0)
+
+    def expand(self, frequencies: RealArray, index: IntegerArray | None = None) -> RealArray:
+        """Taylor coefficients in Hz at frequencies (n, m) within panels ``index`` (n,), or (n,) of one mode.
+
+        The shape is (n m, rows, TERMS).
+        """
+        if index is None:
+            frequencies, index = frequencies[:, None], self.locate(frequencies)
+        return _expand(self.lower, self.upper, self.coefficients, index, np.ascontiguousarray(frequencies))
+
+    def time_span(self, lowest: float, highest: float) -> tuple[float, float]:
+        """The earliest and latest t_f between two frequencies."""
+        return _time_span(self.lower, self.upper, self.coefficients, lowest, highest)
+
+    def cut(self, lower: RealArray, upper: RealArray, weights: RealArray) -> "Panels":
+        """One mode on new intervals, each within a panel, times ``weights`` at their nodes."""
+        index = self.locate(0.5 * (lower + upper))
+        values = self.expand(chebyshev.nodes(lower, upper), index)[:, :, 0]
+        values = values.reshape(lower.size, NODES, -1).transpose(0, 2, 1).copy()
+        values[:, 1:] *= weights[:, None]
+        return Panels(lower, upper, self.mode[index], chebyshev.fit(values)[0])
+
+
+def amplitudes(taylor: RealArray, order: int = 0) -> ComplexArray:
+    """The Taylor coefficient of the amplitude, shape (n, components), from ``Panels.expand``."""
+    return taylor[:, 1::2, order] + 1j * taylor[:, 2::2, order]
+
+
+def time_of_frequency(taylor: RealArray) -> RealArray:
+    """t_f = -Φ'/2π (section III B)."""
+    return -taylor[:, 0, 1]
+
+
+def signed_chirp_time_squared(taylor: RealArray) -> RealArray:
+    """ε T_f² = -Φ''/4π², which is positive in the inspiral (section III D)."""
+    return -taylor[:, 0, 2] / np.pi
+
+
+@compiled
+def _expand(
+    lower: RealArray, upper: RealArray, coefficients: RealArray, index: IntegerArray, frequencies: RealArray
+) -> RealArray:
+    count = frequencies.shape[1]
+    result = np.empty((frequencies.size, coefficients.shape[1], TERMS))
+    for i in range(index.size):
+        panel = index[i]
+        scale = 2 / (upper[panel] - lower[panel])
+        for row in range(coefficients.shape[1]):
+            for j in range(count):
+                x = (frequencies[i, j] - 0.5 * (lower[panel] + upper[panel])) * scale
+                c0 = c1 = c2 = c3 = c4 = 0.0
+                for k in range(NODES - 1, -1, -1):
+                    c4, c3, c2, c1 = c4 * x + c3, c3 * x + c2, c2 * x + c1, c1 * x + c0
+                    c0 = c0 * x + coefficients[panel, row, k]
+                at = i * count + j
+                result[at, row, 0], result[at, row, 1], result[at, row, 2] = c0, c1 * scale, c2 * scale**2
+                result[at, row, 3], result[at, row, 4] = c3 * scale**3, c4 * scale**4
+    return result
+
+
+@inlined
+def clock(
+    lower: RealArray, upper: RealArray, coefficients: RealArray, panel: int, frequency: float
+) -> tuple[float, float]:
+    """t_f and T_f on one panel."""
+    scale = 2 / (upper[panel] - lower[panel])
+    x = (frequency - 0.5 * (lower[panel] + upper[panel])) * scale
+    value = slope = half_curvature = 0.0
+    for k in range(NODES - 1, -1, -1):
+        half_curvature, slope = half_curvature * x + slope, slope * x + value
+        value = value * x + coefficients[panel, 0, k]
+    return -slope * scale, np.sqrt(abs(half_curvature) / np.pi) * scale
+
+
+@compiled
+def _time_span(
+    lower: RealArray, upper: RealArray, coefficients: RealArray, lowest: float, highest: float
+) -> tuple[float, float]:
+    early, late = np.inf, -np.inf
+    for panel in range(lower.size):
+        if lower[panel] <= highest and upper[panel] >= lowest:
+            for frequency in (max(lower[panel], lowest), min(upper[panel], highest)):
+                time = clock(lower, upper, coefficients, panel, frequency)[0]
+                early, late = min(early, time), max(late, time)
+    return early, late

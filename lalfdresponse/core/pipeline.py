@@ -1,0 +1,192 @@
+"""From modes, through their kernels and a gate, to the caller's arrays, by the method asked for or chosen."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import ComplexArray
+from .banded import transform_segment
+from .budget import Budget, Stretch
+from .cells import Cells, find_cells
+from .choice import BAND_OVERHEAD, apply_banded, apply_chosen
+from .demand import Demand
+from .explicit import apply_explicit, complain_of_difference, sample_indices
+from .gate import Gate
+from .kernel import Identity, Kernel
+from .methods import Banded, Method, TimeDomain
+from .output import Frequencies, Output
+from .panels import Panels
+from .segment import Segment
+from .series import DivergenceError, apply_series
+from .signal import ROLL_OFF, ModeModel, Signal
+
+_ONE_BAND = 4e6  # an overhead so high that a mode is cut only where it has more samples than this
+_DEEPEST = 1 / 64  # of the lowest frequency asked for
+
+
+class Problem(NamedTuple):
+    """gate × kernel[Σ mode_kernels[i][weights[i] mode i]], where any of the three may be left out.
+
+    ``is_real`` adds the conjugate signal, whose spectrum reaches f > 0 only where a kernel is very wide.
+    ``delay`` in seconds is applied last.
+    """
+
+    models: Sequence[ModeModel]
+    weights: ComplexArray
+    mode_kernels: Sequence[Kernel] | None = None
+    kernel: Kernel | None = None
+    gate: Gate | None = None
+    is_real: bool = True
+    delay: float = 0.0
+
+    def stages(self, mode: int) -> list[Kernel]:
+        first = [] if self.mode_kernels is None else [self.mode_kernels[mode]]
+        return first if self.kernel is None else [*first, self.kernel]
+
+
+def solve(
+    problem: Problem,
+    output: Output,
+    tolerance: float,
+    method: Method | None = None,
+    *,
+    log: list[Stretch] | None = None,
+    mirror: Output | None = None,
+) -> None:
+    """Write the result to ``output``, warning where the tolerance may be missed.
+
+    ``log`` receives what was done. ``mirror`` receives conj S(-f) of a signal that is not real.
+    """
+    frequencies = output.frequencies.up_to(max((model.cutoff for model in problem.models), default=0.0))
+    output.frequencies = frequencies
+    if frequencies.first < frequencies.stop:
+        budget = Budget(tolerance, frequencies, log, margin=30 if isinstance(method, TimeDomain) else 1)
+        _fill(problem, output, mirror, budget, method)
+        if method is not None and not isinstance(method, Banded | TimeDomain) and problem.stages(0):
+            _check_against_default(problem, output, budget, method)
+        budget.warn()
+    output.clear()
+    if mirror is not None:
+        mirror.clear()
+
+
+def _fill(
+    problem: Problem, output: Output, mirror: Output | None, budget: Budget, method: Method | None
+) -> None:
+    mirror = output if problem.is_real else mirror
+    if mirror is not None:
+        mirror.frequencies = output.frequencies
+    for piece in _pieces(problem, budget, method):
+        piece.add_to(output, problem.delay)
+        if mirror is not None and isinstance(piece, Segment) and piece.lowest < -budget.lowest:
+            piece.add_to(mirror, problem.delay, mirror=True)
+    output.clear()
+
+
+def _check_against_default(problem: Problem, output: Output, budget: Budget, method: Method) -> None:
+    """An approximate method's error is measured, on a sample of the frequencies."""
+    indices = sample_indices(budget.frequencies)
+    sample = Frequencies.listed(np.asarray(budget.frequencies.at(indices), float))
+    reference = Output.allocate(sample, len(output.addresses))
+    _fill(problem, reference, None, Budget(budget.tolerance, sample), None)
+    found = np.array([row[indices] for row in output.rows])
+    complain_of_difference(found, np.asarray(reference.rows), sample.values, budget, method)
+
+
+def _pieces(problem: Problem, budget: Budget, method: Method | None) -> Iterator[Panels | Segment]:
+    signal = Signal(problem.models, problem.weights, budget)
+    if problem.mode_kernels is None and problem.gate is None and (method is None or problem.kernel is None):
+        # Nothing here moves signal far in frequency, so the band asked for may be all that is needed.
+        signal.cover_request()
+        budget.complain_of_rounding(signal.panels, budget.lowest)
+        _check_span(problem, signal.panels, budget, problem.kernel)
+        try:
+            yield (
+                signal.panels
+                if problem.kernel is None
+                else apply_series(signal.panels, problem.kernel, budget)
+            )
+        except DivergenceError:
+            pass
+        else:
+            return
+    is_exact = method is None or isinstance(method, Banded | TimeDomain)
+    # The approximate methods are fitted on unbroken panels.
+    final = Demand(budget, None, problem.gate, isinstance(method, TimeDomain) or not is_exact)
+    all_cells = _cover(problem, signal, final)
+    for mode, cells in enumerate(all_cells):
+        if not cells.lower.size:
+            continue
+        panels, stages = signal.panels.of_mode(mode), problem.stages(mode)
+        budget.complain_of_rounding(panels, max(cells.lower[0], budget.lowest))
+        for kernel in stages:
+            _check_span(problem, panels, budget, kernel)
+        pieces: Iterator[Panels | Segment]
+        if method is None and len(stages) == 1:
+            pieces = apply_chosen(panels, cells, stages[0], budget)
+        elif method is None or isinstance(method, Banded | TimeDomain):
+            overhead = _ONE_BAND if isinstance(method, TimeDomain) else BAND_OVERHEAD
+            pieces = apply_banded(panels, cells, stages[0], budget, overhead)
+            if len(stages) == 2:
+                pieces = filter(
+                    None, map(partial(transform_segment, kernel=stages[1], demand=final, mode=mode), pieces)
+                )
+        else:
+            response = apply_explicit(
+                method, panels, cells, stages, budget, everywhere=problem.gate is not None
+            )
+            pieces = iter([response]) if problem.gate is None else _as_segments(response, final)
+        for piece in pieces:
+            if problem.gate is not None and isinstance(piece, Segment):
+                yield from problem.gate.apply(piece, budget.highest, budget.tolerance)
+            else:
+                yield piece
+
+
+def _as_segments(panels: Panels, final: Demand) -> Iterator[Segment]:
+    identity = Identity(panels.components)
+    final.budget.measure(panels)
+    cells = find_cells(panels, panels.upper[-1] * (1 - 1e-3), identity, final)
+    return apply_banded(panels, cells, identity, final.budget)
+
+
+def _cover(problem: Problem, signal: Signal, final: Demand) -> list[Cells]:
+    """Sample each mode down to where it cannot reach the band, and return the cells that can."""
+    budget = signal.budget
+    lowest = [model.lead_in(budget.lowest) for model in problem.models]
+    while True:
+        signal.cover(lowest)
+        all_cells, is_covered = [], True
+        for mode, model in enumerate(problem.models):
+            panels, stages = signal.panels.of_mode(mode), problem.stages(mode)
+            demand = final._replace(kernel=stages[1]) if len(stages) == 2 else final
+            cells = find_cells(panels, ROLL_OFF * model.cutoff, stages[0], demand)
+            all_cells.append(cells)
+            is_cut = cells.lower.size and cells.lower[0] - budget.sigmas * cells.lower_width[0] < lowest[mode]
+            first_time = panels.time_span(lowest[mode], lowest[mode])[0] if final.gate else -math.inf
+            if final.leaks_from_before(lowest[mode], first_time) or is_cut:
+                if lowest[mode] > _DEEPEST * budget.lowest or (
+                    final.gate and first_time > final.gate.starts[0] > -math.inf
+                ):
+                    lowest[mode] *= 0.7
+                    is_covered = False
+                elif is_cut:
+                    budget.complain(
+                        0.0, 2 * budget.lowest, "the kernel is wider than the frequency itself. Raise f_min."
+                    )
+        if is_covered:
+            return all_cells
+
+
+def _check_span(problem: Problem, panels: Panels, budget: Budget, kernel: Kernel | None) -> None:
+    """Refuse times that the kernel does not know, if the signal asked for is there."""
+    if kernel is None:
+        return
+    early, late = panels.time_span(budget.lowest, budget.highest)
+    if problem.gate is not None:
+        early, late = max(early, problem.gate.starts[0]), min(late, problem.gate.ends[-1])
+    if early <= late:
+        kernel.check_span(early, late)

@@ -1,0 +1,64 @@
+"""Turns a method that works frequency by frequency into panels, with as few nodes as the tolerance allows."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from . import chebyshev
+from .arrays import IntegerArray, RealArray
+from .budget import Budget
+from .chebyshev import NODES
+from .compiled import compiled
+from .panels import Panels
+
+#: Takes frequencies (n,), in whole panels, the modes' Taylor coefficients there, and each panel's mode.
+#: Returns (n, 1 + 2 channels): a phase in cycles to add to the mode's, then the amplitudes.
+Rule = Callable[[RealArray, RealArray, IntegerArray], RealArray]
+
+_SHARE = 0.6
+
+
+def fit_response(
+    panels: Panels, rule: Rule, budget: Budget, *, everywhere: bool = False, batch: int = 256
+) -> Panels:
+    """The rule's result where frequencies are asked for, or ``everywhere``. It sees ``batch`` panels at a time."""
+
+    def attempt(lower: RealArray, upper: RealArray, parent: IntegerArray) -> tuple[RealArray, RealArray]:
+        if lower.size > batch:
+            parts = [
+                attempt(*(x[i : i + batch] for x in (lower, upper, parent)))
+                for i in range(0, lower.size, batch)
+            ]
+            return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
+        frequencies = chebyshev.nodes(lower, upper)
+        taylor = panels.expand(frequencies, parent)
+        values, size = _as_rows(rule(frequencies.ravel(), taylor, panels.mode[parent]), taylor)
+        coefficients, series = chebyshev.fit(values)
+        # The mode's phase was fitted on a row of its own, so that its rounding is not taken for an error.
+        coefficients[:, 0] += coefficients[:, -1]
+        series[:, -1] = 0
+        return coefficients[:, :-1].copy(), budget.fit_excess(lower, upper, series, size) / _SHARE
+
+    needed = None if everywhere else budget.frequencies.touches
+    fitted = chebyshev.refine(attempt, panels.lower, panels.upper, np.arange(panels.lower.size), needed)
+    budget.complain_of_fit(fitted, "the response is too rough there, or lost in rounding, to interpolate.")
+    return Panels(fitted.lower, fitted.upper, panels.mode[fitted.tag], fitted.coefficients)
+
+
+@compiled
+def _as_rows(result: RealArray, taylor: RealArray) -> tuple[RealArray, RealArray]:
+    """A rule's result by panel, row and node, with the mode's phase as a last row; and the mode's size."""
+    count, rows = result.shape[0] // NODES, result.shape[1]
+    values, size = np.empty((count, rows + 1, NODES)), np.empty(count)
+    for panel in range(count):
+        largest = 0.0
+        for k in range(NODES):
+            node, power = panel * NODES + k, 0.0
+            for row in range(rows):
+                values[panel, row, k] = result[node, row]
+            values[panel, rows, k] = taylor[node, 0, 0]
+            for row in range(1, taylor.shape[1]):
+                power += taylor[node, row, 0] ** 2
+            largest = max(largest, power)
+        size[panel] = np.sqrt(largest)
+    return values, size

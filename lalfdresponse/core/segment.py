@@ -1,0 +1,145 @@
+"""A short stretch of signal in the time domain, whose transform can be read at any frequency."""
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+from numpy.fft import fft
+
+from .arrays import ComplexArray, IntegerArray, RealArray
+from .compiled import compiled, cos_sin, fractional_product
+from .output import Frequencies, Output, evaluate, index_at, row_from
+
+# A non-uniform FFT: twofold padding and a Kaiser-Bessel kernel of 8 taps are good to about 1e-7.
+_TAPS = 8
+_SHAPE = np.pi * np.sqrt((0.75 * _TAPS) ** 2 - 0.8)
+_ROWS = 2048
+_OFFSETS = np.arange(_ROWS + 2)[:, None] / _ROWS + (_TAPS // 2 - 1 - np.arange(_TAPS))
+_AREA = _TAPS * np.sinh(_SHAPE) / _SHAPE
+_KERNEL = np.i0(_SHAPE * np.sqrt(np.maximum(0, 1 - (2 * _OFFSETS / _TAPS) ** 2))) / _AREA
+_BLOCK = 256
+
+#: The best relative accuracy of a segment's transform.
+ACCURACY = 2e-7
+
+
+class Segment:
+    """s(start + n step) = samples[:, n] exp(2πi lowest n step), and zero at other times.
+
+    The spectrum lies between ``lowest`` and ``lowest + 1/step``. It dies away towards both ends, as the
+    samples do. There is an even number of them.
+    """
+
+    def __init__(
+        self, start: float, step: float, lowest: float, samples: ComplexArray, gain: float = 1.0
+    ) -> None:
+        self.start, self.step, self.lowest, self.samples = start, step, lowest, samples
+        self.channels, self.size = samples.shape
+        self.end = start + self.size * step
+        self.highest = lowest + 1 / step
+        #: The size of the signal over that of the mode it came from.
+        self.gain = gain
+
+    @cached_property
+    def table(self) -> ComplexArray:
+        """Nearly the spectrum, about the middle time, at twice the number of samples."""
+        half = self.size // 2
+        weights = (_cached_deconvolution if self.size <= 16384 else _deconvolution)(self.size) * self.step
+        padded = np.zeros((self.channels, 2 * self.size), complex)
+        np.multiply(self.samples[:, half:], weights[half:], out=padded[:, :half])
+        np.multiply(self.samples[:, :half], weights[:half], out=padded[:, -half:])
+        return fft(padded)
+
+    def add_to(self, output: Output, delay: float = 0.0, *, mirror: bool = False) -> None:
+        """Add S(f) exp(-2πi f delay), or with ``mirror`` the same of the conjugate signal: conj S(-f)."""
+        if len(output.addresses) != self.channels:
+            raise TypeError("The output needs one row for each channel.")
+        output.clear()
+        _add_table(
+            self.table.view(float),
+            _KERNEL,
+            self.lowest,
+            self.start,
+            self.size * self.step / 2,
+            float(delay),
+            -1.0 if mirror else 1.0,
+            *output.frequencies,
+            output.addresses,
+        )
+
+    def resampled(self, start: float, step: float, lowest: float, size: int) -> ComplexArray:
+        """The samples of the same signal for a segment with another start, step and lowest frequency."""
+        # Time and frequency trade places: the spectrum is a segment, whose transform is the signal.
+        duration = self.size * self.step
+        dual = Segment(0.0, 1 / duration, 0.0, self._conjugate_spectrum)
+        offset = start - self.start
+        values = evaluate(dual, Frequencies.uniform(offset, step, 0, size), self.channels).conj()
+        return values * np.exp(
+            2j * np.pi * (self.lowest * offset % 1 + (self.lowest - lowest) * step * np.arange(size))
+        )
+
+    @cached_property
+    def _conjugate_spectrum(self) -> ComplexArray:
+        return fft(self.samples).conj() * self.step
+
+
+def fast_size(count: float) -> int:
+    """The least even size of at least ``count`` that is a power of two times 1, 5/4 or 3/2."""
+    power = 2 ** max(4, int(count).bit_length() - 1)
+    return next(size for size in (power, 5 * power // 4, 3 * power // 2, 2 * power) if size >= count)
+
+
+def _deconvolution(size: int) -> RealArray:
+    root = np.sqrt(_SHAPE**2 - (np.pi * _TAPS * (np.arange(size) - size // 2) / (2 * size)) ** 2)
+    return _AREA * root / (_TAPS * np.sinh(root))
+
+
+_cached_deconvolution = lru_cache(maxsize=None)(_deconvolution)  # bounded, as fast sizes are few
+
+
+@compiled
+def _add_table(
+    table: RealArray,
+    kernel: RealArray,
+    lowest: float,
+    start: float,
+    half_duration: float,
+    delay: float,
+    sign: float,
+    values: RealArray,
+    origin: float,
+    step: float,
+    first: int,
+    stop: int,
+    addresses: IntegerArray,
+) -> None:
+    density, size = 4 * half_duration, table.shape[1] // 2
+    one, other = sign * (lowest + _TAPS / 2 / density), sign * (lowest + (size - _TAPS / 2 - 1) / density)
+    begin = index_at(values, origin, step, first, stop, min(one, other))
+    end = index_at(values, origin, step, first, stop, max(one, other))
+    work, weights = np.empty((3, _BLOCK)), np.empty((_BLOCK, _TAPS))
+    places = np.empty(_BLOCK, np.uint64)
+    for at in range(begin, end, _BLOCK):
+        count = min(_BLOCK, end - at)
+        for i in range(count):
+            work[0, i] = sign * (origin + (at + i) * step if step > 0 else values[at + i])
+        for i in range(count):
+            cycles = fractional_product(work[0, i], start) + fractional_product(work[0, i], delay)
+            work[1, i], work[2, i] = cos_sin((lowest - work[0, i]) * half_duration - cycles)
+        for i in range(count):
+            position = min(max((work[0, i] - lowest) * density, _TAPS / 2), size - _TAPS / 2 - 1)
+            whole = np.floor(position)
+            scaled = (position - whole) * _ROWS
+            row = np.uint64(scaled)
+            places[i] = 2 * (whole - (_TAPS // 2 - 1))
+            for tap in range(_TAPS):
+                below = kernel[row, tap]
+                weights[i, tap] = below + (scaled - row) * (kernel[row + np.uint64(1), tap] - below)
+        for channel in range(addresses.size):
+            target = row_from(addresses[channel], at, count)
+            for i in range(count):
+                real = imaginary = 0.0
+                for tap in range(_TAPS):
+                    real += weights[i, tap] * table[channel, places[i] + np.uint64(2 * tap)]
+                    imaginary += weights[i, tap] * table[channel, places[i] + np.uint64(2 * tap + 1)]
+                target[2 * i] += real * work[1, i] - imaginary * work[2, i]
+                target[2 * i + 1] += sign * (real * work[2, i] + imaginary * work[1, i])

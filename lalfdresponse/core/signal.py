@@ -1,0 +1,112 @@
+"""A signal's modes, sampled from their models on as few panels as the tolerance allows."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+
+from . import chebyshev
+from .arrays import ComplexArray, IntegerArray, RealArray
+from .budget import Budget
+from .chebyshev import NODES
+from .compiled import compiled
+from .errors import GeneratorError
+from .panels import Panels
+
+#: The part of the tolerance that goes to interpolating the modes.
+_SHARE = 0.3
+#: Above the cutoff the modes roll off smoothly, centred on the first of these multiples and done by the second.
+ROLL_OFF, TOP = 1.15, 1.3
+
+
+class ModeModel(ABC):
+    """One mode, A(f) exp(iΦ(f)), smooth for all f > 0 but for a few junctions."""
+
+    #: The frequency in Hz above which results are zero. The model continues a little past it.
+    cutoff: float
+
+    @abstractmethod
+    def edges(self, lowest: float, highest: float, tolerance: float) -> RealArray:
+        """First panel edges from ``lowest`` to ``highest``. Good ones, on the junctions, only save time."""
+
+    @abstractmethod
+    def sample(self, frequencies: RealArray) -> tuple[RealArray, RealArray]:
+        """The real A, and Φ in radians, at increasing frequencies (panels, NODES).
+
+        Φ is continuous along each row.
+        """
+
+    def lead_in(self, frequency: float) -> float:
+        """A first guess at the lowest frequency that a banded transform needs to reach ``frequency``."""
+        return 0.5 * frequency
+
+
+class Signal:
+    """Modes on panels. Mode i has the components ``weights[i]`` A exp(iΦ)."""
+
+    panels: Panels
+
+    def __init__(self, models: Sequence[ModeModel], weights: ComplexArray, budget: Budget) -> None:
+        self.models = models
+        self.budget = budget
+        self._weights = weights.view(float)
+        self._is_measured = False
+
+    def cover_request(self) -> None:
+        """Sample the band asked for, widened enough that rounding in the phase does not spoil t_f."""
+        lowest, highest = self.budget.lowest, self.budget.highest
+        widening = 1.05 if highest < 1.1 * lowest else 1 + 1e-9
+        self.cover([lowest / widening] * len(self.models), highest * widening)
+
+    def cover(self, lowest: Sequence[float], highest: float | None = None) -> None:
+        """Sample each mode from its ``lowest`` frequency to ``highest``, by default to its end."""
+        edges = [
+            model.edges(start, highest or TOP * model.cutoff, self.budget.tolerance)
+            for model, start in zip(self.models, lowest, strict=True)
+        ]
+        lower, upper = np.concatenate([own[:-1] for own in edges]), np.concatenate([own[1:] for own in edges])
+        modes = np.arange(len(edges)).repeat([own.size - 1 for own in edges])
+        self._is_measured = False
+        fitted = chebyshev.refine(self._attempt, lower, upper, modes)
+        self.budget.complain_of_fit(fitted, "the mode is too rough to interpolate there.")
+        self.panels = Panels(*fitted[:4])
+
+    def _attempt(
+        self, lower: RealArray, upper: RealArray, modes: IntegerArray
+    ) -> tuple[RealArray, RealArray]:
+        frequencies = chebyshev.nodes(lower, upper)
+        values = np.empty((lower.size, 1 + self._weights.shape[1], NODES))
+        size = np.empty(lower.size)
+        start = 0
+        for mode, stop in enumerate(modes.searchsorted(range(1, len(self.models) + 1)).tolist()):
+            if stop > start:
+                amplitude, phase = self.models[mode].sample(frequencies[start:stop])
+                if not _store(amplitude, phase, self._weights[mode], values[start:stop], size[start:stop]):
+                    raise GeneratorError(
+                        f"The waveform model is not finite between {lower[start]:g} and {upper[stop - 1]:g} Hz."
+                    )
+            start = stop
+        coefficients, series = chebyshev.fit(values)
+        if not self._is_measured:
+            self.budget.measure(Panels(lower, upper, modes, coefficients))
+            self._is_measured = True
+        return coefficients, self.budget.fit_excess(lower, upper, series, size) / _SHARE
+
+
+@compiled
+def _store(
+    amplitude: RealArray, phase: RealArray, weights: RealArray, values: RealArray, size: RealArray
+) -> bool:
+    """Lay a mode out as the rows of panels, with its largest amplitude on each. False if it is not finite."""
+    total = norm = 0.0
+    for weight in weights:
+        norm += weight * weight
+    for panel in range(amplitude.shape[0]):
+        size[panel] = 0.0
+        for k in range(NODES):
+            total += amplitude[panel, k] + phase[panel, k]
+            size[panel] = max(size[panel], abs(amplitude[panel, k]) * np.sqrt(norm))
+            values[panel, 0, k] = phase[panel, k] / (2 * np.pi)
+            for row in range(weights.size):
+                values[panel, row + 1, k] = weights[row] * amplitude[panel, k]
+    return bool(np.isfinite(total))
