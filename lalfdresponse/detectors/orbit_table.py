@@ -8,11 +8,12 @@ import numpy as np
 from ..core.arrays import RealArray
 from ..core.errors import AccuracyWarning, InputError, warn
 from .orbits import ANGULAR_RATE, EMITTERS, RECEIVERS, YEAR, Orbit
-from .spline import DEGREE, REACH, derivative, extrapolate, fit_periodic
+from .spline import POWERS, REACH, derivative, extrapolate, fit_periodic
 
-# The columns, in seconds. Each link has the vector from emission to reception, then the light time.
-# Spacecraft are counted from the centre. The rest pads a row to whole SIMD vectors.
-LINK, SPACECRAFT, CENTRE, COLUMNS = 0, 24, 33, 40
+# The table holds ten vectors in seconds: each link's from emission to reception, each spacecraft's from the
+# centre, and the centre's. The columns are their x, y and z in turn, and then the six light times.
+SPACECRAFT, CENTRE, VECTORS = 6, 9, 10
+LIGHT_TIMES, COLUMNS = 30, 36
 
 _STEPS_PER_YEAR = 64
 _MOST_STEPS = 2**14
@@ -23,7 +24,7 @@ _BLOCK, _MOST_BLOCKS = 128, 128
 
 
 class Piece(NamedTuple):
-    """What compiled loops read: polynomials (steps, power, column) that repeat after the last step."""
+    """What compiled loops read: polynomials (steps, column, power) that repeat after the last step."""
 
     coefficients: RealArray
     start: float
@@ -82,7 +83,7 @@ class OrbitTable:
 
         fraction = (math.sqrt(5) - 1) / 2  # irrational, so that no harmonic hides between the samples
         exact, _ = orbit.sample(orbit.start + self._step * (np.arange(first, first + count) + fraction))
-        found = fraction ** np.arange(DEGREE + 1) @ coefficients[overrun : overrun + count]
+        found = coefficients[overrun : overrun + count] @ fraction ** np.arange(POWERS)
         return coefficients, float(np.abs(_positions(found) - exact).max())
 
     def _columns(self, samples: RealArray) -> RealArray:
@@ -93,10 +94,8 @@ class OrbitTable:
             # A series gives the emitter's motion without the rounding of two positions 1 au from the Sun.
             velocity = derivative(relative[:, EMITTERS] + centre, self._step)
             vectors += light_times * (velocity - light_times / 2 * derivative(velocity, self._step))
-        columns = np.zeros((len(samples), COLUMNS))
-        columns[:, LINK:SPACECRAFT] = np.concatenate([vectors, light_times], axis=-1).reshape(-1, 24)
-        columns[:, SPACECRAFT : CENTRE + 3] = samples[:, 6:]
-        return columns
+        components = np.concatenate([vectors, relative, centre], axis=1).swapaxes(1, 2)
+        return np.hstack([components.reshape(-1, LIGHT_TIMES), samples[:, :6]])
 
     def _check(self, error: float) -> None:
         if error > _WORST_ERROR:
@@ -107,15 +106,15 @@ class OrbitTable:
             )
 
     def _measure(self, coefficients: RealArray) -> None:
-        values, rates = coefficients[:, 0], coefficients[:, 1] / self._step
-        velocity, light_times = _positions(rates), values[:, LINK + 3 : SPACECRAFT : 4]
+        values, rates = coefficients[..., 0], coefficients[..., 1] / self._step
+        velocity, light_times = _positions(rates), values[:, LIGHT_TIMES:]
         self.speeds = (
             float(np.hypot(velocity[..., 0], velocity[..., 1]).max()),
             float(np.abs(velocity[..., 2]).max()),
         )
-        self.flexing = float(np.abs(rates[:, LINK + 3 : SPACECRAFT : 4]).max())
+        self.flexing = float(np.abs(rates[:, LIGHT_TIMES:]).max())
         self.arm, self.longest_arm = float(light_times.mean()), float(light_times.max())
-        corners = values[:, SPACECRAFT:CENTRE].reshape(-1, 3, 3)
+        corners = _vectors(values)[:, SPACECRAFT:CENTRE]
         sides = np.linalg.norm(corners - np.roll(corners, -1, axis=1), axis=-1)
         picks = (np.arange(16) * (math.sqrt(5) - 1) / 2 % 1 * len(sides)).astype(int)
         self.triangles = sides[:1] if np.ptp(sides) < 1e-6 * self.arm else sides[picks]
@@ -172,7 +171,7 @@ class OrbitTable:
         """The spacecraft's ecliptic positions (spacecraft, xyz) in seconds."""
         (coefficients, start, step), (time,), _ = self.lookup(np.array([time]))
         index, fraction = divmod((time - start) / step, 1.0)
-        return _positions(fraction ** np.arange(DEGREE + 1) @ coefficients[int(index) % len(coefficients)])
+        return _positions(coefficients[int(index) % len(coefficients)] @ fraction ** np.arange(POWERS))
 
     def check_span(self, start: float, end: float) -> None:
         """Raise an InputError unless the orbit covers two times, give or take the light's travel."""
@@ -187,9 +186,13 @@ class OrbitTable:
             )
 
 
+def _vectors(rows: RealArray) -> RealArray:
+    return rows[..., :LIGHT_TIMES].reshape(*rows.shape[:-1], 3, VECTORS).swapaxes(-1, -2)
+
+
 def _positions(rows: RealArray) -> RealArray:
-    relative = rows[..., SPACECRAFT:CENTRE].reshape(*rows.shape[:-1], 3, 3)
-    return relative + rows[..., None, CENTRE : CENTRE + 3]
+    vectors = _vectors(rows)
+    return vectors[..., SPACECRAFT:CENTRE, :] + vectors[..., CENTRE:, :]
 
 
 def _rigid_light_times(positions: RealArray) -> RealArray:

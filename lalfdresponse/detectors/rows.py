@@ -13,6 +13,8 @@ from numba.extending import intrinsic
 from ..core.compiled import inlined
 
 BLOCK = 32
+#: The doubles in the widest SIMD vector.
+LANES = 8
 Rows: TypeAlias = Any
 
 

@@ -8,6 +8,7 @@ from ..core.arrays import RealArray
 from ..core.compiled import inlined
 
 DEGREE = 7
+POWERS = DEGREE + 1
 #: A sample's effect on the spline falls below rounding this many steps away.
 REACH = 64
 
@@ -17,37 +18,37 @@ _PIECES = np.array(
         [
             math.comb(DEGREE, power)
             * sum(
-                (-1) ** k * math.comb(DEGREE + 1, k) * (DEGREE - j - k) ** (DEGREE - power)
+                (-1) ** k * math.comb(POWERS, k) * (DEGREE - j - k) ** (DEGREE - power)
                 for k in range(DEGREE - j + 1)
             )
-            for power in range(DEGREE + 1)
+            for power in range(POWERS)
         ]
-        for j in range(DEGREE + 1)
+        for j in range(POWERS)
     ]
 ) / math.factorial(DEGREE)
 
 
 def fit_periodic(samples: RealArray) -> RealArray:
-    """Coefficients (steps, power, columns) in the fraction of a step, from samples (steps, columns).
+    """Coefficients (steps, columns, power) in the fraction of a step, from samples (steps, columns).
 
     For samples that are not periodic, the result holds from ``REACH`` steps inside either end.
     """
     count = len(samples)
-    offsets = np.arange(DEGREE + 1) - DEGREE // 2
+    offsets = np.arange(POWERS) - DEGREE // 2
     gain = np.cos(2 * np.pi * np.outer(np.fft.rfftfreq(count), offsets)) @ _PIECES[:, 0]
     weights = np.fft.irfft(np.fft.rfft(samples, axis=0) / gain[:, None], count, axis=0)
-    return _PIECES.T @ weights[(np.arange(count)[:, None] + offsets) % count]
+    return weights[(np.arange(count)[:, None] + offsets) % count].swapaxes(1, 2) @ _PIECES
 
 
 def extrapolate(samples: RealArray, count: int) -> RealArray:
     """Add ``count`` samples at each end, on the polynomials through the outermost ones."""
     steps = np.arange(1, count + 1)
     # Newton's form: differences keep the rounding of the large weights away from the large values.
-    weights = np.array([[math.comb(step + k - 1, k) for k in range(DEGREE + 1)] for step in steps], float)
+    weights = np.array([[math.comb(step + k - 1, k) for k in range(POWERS)] for step in steps], float)
 
     def beyond(values: RealArray) -> RealArray:
         last = values[-DEGREE - 1 :]
-        return weights @ np.array([np.diff(last, k, axis=0)[-1] for k in range(DEGREE + 1)])
+        return weights @ np.array([np.diff(last, k, axis=0)[-1] for k in range(POWERS)])
 
     return np.concatenate([beyond(samples[::-1])[::-1], samples, beyond(samples)])
 
@@ -63,9 +64,8 @@ def derivative(samples: RealArray, step: float) -> RealArray:
 
 @inlined
 def locate(time: float, start: float, step: float, count: int) -> tuple[int, float]:
-    """The step that holds a time, counted round a table of ``count`` steps, and the fraction of it."""
-    elapsed = time - start
-    whole = np.floor(elapsed * (1.0 / step))
+    """The step that holds a time, counted round a table of ``count`` steps, and the time when it starts."""
+    whole = np.floor((time - start) * (1.0 / step))
     index = whole - count * np.floor((whole + 0.5) * (1.0 / count))
     # The clamp keeps a time that is not finite from reading outside the table.
-    return max(0, min(int(index), count - 1)), (elapsed - whole * step) * (1.0 / step)
+    return max(0, min(int(index), count - 1)), start + whole * step

@@ -13,33 +13,29 @@ import numpy as np
 from ..core.arrays import IntegerArray, RealArray
 from ..core.compiled import inlined
 from .channels import listed_channels
-from .links import GEOMETRY_ROWS, LIGHT, LOSS, RESPONSE_ROWS
+from .links import CROSS, GEOMETRY_ROWS, LIGHT, LOSS, PLUS, TRANSFER_ROWS, RealJet
 from .orbits import LINKS
-from .rows import BLOCK, Rows, read, scale, skip, turn
+from .rows import BLOCK, Rows, read, scale, skip, turn, write
 
-#: X uses links 12, 21, 13 and 31. Y and Z are its rotations.
-MICHELSON = tuple(
-    tuple(
-        LINKS.index(10 * ((i + shift) % 3 + 1) + (j + shift) % 3 + 1)
-        for i, j in ((0, 1), (1, 0), (0, 2), (2, 0))
-    )
-    for shift in range(3)
-)
+REVERSE = tuple(LINKS.index(link % 10 * 10 + link // 10) for link in LINKS)
+# X is made of the round trips 121 and 131. Y and Z are its rotations.
+AHEAD = tuple(map(LINKS.index, (12, 23, 31)))
+BEHIND = tuple(map(LINKS.index, (13, 21, 32)))
+_JET_ROWS, _DELAY, TRIP_ROWS = 6, 12, 17
 
-# The kernel works out nine signals: the six links, then X, Y and Z. A channel weighs three in a row.
+#: Each channel's weights on X, Y and Z.
 COMBINATIONS = {
     "A": np.array([-1, 0, 1]) / math.sqrt(2),
     "E": np.array([1, -2, 1]) / math.sqrt(6),
     "T": np.array([1, 1, 1]) / math.sqrt(3),
     **dict(zip("XYZ", np.eye(3), strict=True)),
 }
-_CHANNELS = {name: (6, weights) for name, weights in COMBINATIONS.items()} | {
-    f"{prefix}{link}": (index - index % 3, np.eye(3)[index % 3])
-    for prefix in ("", "y")
-    for index, link in enumerate(LINKS)
-}
+_LINK_NAMES = {f"{prefix}{link}": index for prefix in ("", "y") for index, link in enumerate(LINKS)}
+_CHANNELS = COMBINATIONS | _LINK_NAMES
 
 Jet = tuple[complex, complex, complex]
+#: The weights of a jet's three parts.
+Operator = Jet
 #: 1 - exp(-iωτ), then τ and its two derivatives.
 Delay = tuple[complex, float, float, float]
 
@@ -55,9 +51,13 @@ def channel_names(channels: Any, *, links: bool = True) -> tuple[Any, ...]:
 
 @lru_cache(maxsize=64)
 def channel_weights(names: tuple[Any, ...]) -> tuple[IntegerArray, RealArray, bool]:
-    """For each channel the first of its three signals and their weights, and whether any needs TDI."""
-    firsts, weights = zip(*(_CHANNELS[str(name)] for name in names), strict=True)
-    return np.array(firsts, np.int64), np.array(weights), 6 in firsts
+    """For each channel its link's index or else -1, and its weights. Then whether any channel needs TDI."""
+    links = [_LINK_NAMES.get(str(name), -1) for name in names]
+    return (
+        np.array(links, np.int64),
+        np.array([COMBINATIONS.get(name, np.zeros(3)) for name in names]),
+        -1 in links,
+    )
 
 
 @inlined
@@ -74,56 +74,130 @@ def _nest(outer: Delay, inner: Delay, omega: float) -> Delay:
 
 
 @inlined
-def _change(delay: Delay, jet: Jet, omega: float) -> Jet:
-    """(1 - D) applied to a jet, to second order in the envelope's change during the delay."""
+def _real_jet(rows: Rows, i: int) -> RealJet:
+    return rows[i], rows[BLOCK + i], rows[2 * BLOCK + i]
+
+
+@inlined
+def _link(geometry: Rows, transfer: Rows, i: int) -> tuple[Jet, Delay]:
+    lag, rate, bend = _real_jet(skip(geometry, LIGHT), i)
+    jet = read(transfer, i), read(skip(transfer, 2), i), read(skip(transfer, 4), i)
+    return jet, (read(skip(transfer, LOSS), i), lag, rate, bend)
+
+
+@inlined
+def _delayed(delay: Delay, jet: Jet, omega: float) -> Jet:
+    """D applied to a jet."""
     loss, lag, rate, bend = delay
-    value, slope, curve = jet
-    first = scale(lag * (1.0 - rate), slope) - scale(0.5 * lag * lag, curve) + scale(rate, value)
-    second = scale(lag, curve) + scale(2.0 * rate, slope) + value * complex(bend, omega * rate)
-    return loss * (value - first) + first, loss * (slope - second) + second, loss * curve
+    phase = complex(1.0 - loss.real, -loss.imag)
+    value = jet[0] + scale(-lag, jet[1] + scale(-0.5 * lag, jet[2]))
+    slope = jet[1] + scale(-lag, jet[2]) - jet[0] * complex(bend, omega * rate)
+    return scale(1.0 - rate, phase) * value, phase * slope, phase * jet[2]
 
 
 @inlined
-def _link(geometry: Rows, responses: Rows, link: int, offset: int, i: int) -> tuple[Jet, Delay]:
-    light, response = skip(geometry, GEOMETRY_ROWS * link + LIGHT), skip(responses, RESPONSE_ROWS * link)
-    jet = skip(response, offset)
+def _sum(
+    near: RealJet, near_factor: Jet, far: RealJet, far_factor: Jet, lag: float, out: Rows, i: int
+) -> None:
+    """The jet of two links' patterns times their factors. The far pattern is read ``lag`` earlier."""
+    value, slope = far[0] - lag * (far[1] - 0.5 * lag * far[2]), far[1] - lag * far[2]
+    write(out, i, scale(near[0], near_factor[0]) + scale(value, far_factor[0]))
+    write(
+        skip(out, 2),
+        i,
+        scale(near[1], near_factor[0])
+        + scale(slope, far_factor[0])
+        + scale(near[0], near_factor[1])
+        + scale(value, far_factor[1]),
+    )
+    write(
+        skip(out, 4),
+        i,
+        scale(near[2], near_factor[0])
+        + scale(far[2], far_factor[0])
+        + scale(near[0], near_factor[2])
+        + scale(value, far_factor[2]),
+    )
+
+
+@inlined
+def fill_round_trip(
+    geometry: Rows, transfers: Rows, link: int, back: int, omega: float, out: Rows, i: int
+) -> None:
+    """y_ij + D_ij y_ji as a jet for each polarization, then D_ij D_ji as a ``Delay``."""
+    near, far = skip(geometry, GEOMETRY_ROWS * link), skip(geometry, GEOMETRY_ROWS * back)
+    near_transfer, far_transfer = skip(transfers, TRANSFER_ROWS * link), skip(transfers, TRANSFER_ROWS * back)
+    near_factor, inward = _link(near, near_transfer, i)
+    far_factor, outward = _link(far, far_transfer, i)
+    far_factor = _delayed(inward, far_factor, omega)
+    _sum(
+        _real_jet(skip(near, PLUS), i),
+        near_factor,
+        _real_jet(skip(far, PLUS), i),
+        far_factor,
+        inward[1],
+        out,
+        i,
+    )
+    _sum(
+        _real_jet(skip(near, CROSS), i),
+        near_factor,
+        _real_jet(skip(far, CROSS), i),
+        far_factor,
+        inward[1],
+        skip(out, _JET_ROWS),
+        i,
+    )
+    loss, lag, rate, bend = _nest(inward, outward, omega)
+    write(skip(out, _DELAY), i, loss)
+    write(skip(out, _DELAY + 2), i, complex(lag, rate))
+    skip(out, _DELAY + 4)[i] = bend
+
+
+@inlined
+def _delay(trip: Rows, i: int) -> Delay:
+    lag, rate, bend = _real_jet(skip(trip, _DELAY + 2), i)
+    return read(skip(trip, _DELAY), i), lag, rate, bend
+
+
+@inlined
+def _after_change(outer: Operator, delay: Delay, omega: float) -> Operator:
+    """The operator ``outer`` (1 - D)."""
+    loss, lag, rate, bend = delay
+    lost = outer[0] * loss, outer[1] * loss, outer[2] * loss
+    kept = outer[0] - lost[0], outer[1] - lost[1]
     return (
-        (read(jet, i), read(skip(jet, 2), i), read(skip(jet, 4), i)),
-        (read(skip(response, LOSS), i), light[i], light[BLOCK + i], light[2 * BLOCK + i]),
+        lost[0] + scale(rate, kept[0]) + kept[1] * complex(bend, omega * rate),
+        lost[1] + scale(lag - lag * rate, kept[0]) + scale(2.0 * rate, kept[1]),
+        lost[2] + scale(-0.5 * lag * lag, kept[0]) + scale(lag, kept[1]),
     )
 
 
 @inlined
-def _round_trip(home: tuple[Jet, Delay], away: tuple[Jet, Delay], omega: float) -> tuple[Jet, Delay]:
-    """y_ij + D_ij y_ji, and D_ij D_ji."""
-    near, far, lost = home[0], away[0], _change(home[1], away[0], omega)
-    jet = (near[0] + far[0] - lost[0], near[1] + far[1] - lost[1], near[2] + far[2] - lost[2])
-    return jet, _nest(home[1], away[1], omega)
+def _apply(operator: Operator, jet: Rows, i: int) -> complex:
+    return (
+        operator[0] * read(jet, i) + operator[1] * read(skip(jet, 2), i) + operator[2] * read(skip(jet, 4), i)
+    )
 
 
 @inlined
-def michelson(
-    geometry: Rows, responses: Rows, links: tuple[int, ...], offset: int, omega: float, i: int
-) -> tuple[complex, complex]:
-    """X of generations 1 and 2, for the polarization whose jets start at row ``offset``.
+def fill_michelson(u: Rows, v: Rows, omega: float, generation: int, out: Rows, i: int) -> None:
+    """X, Y or Z for each polarization, from the round trips U and V of a spacecraft's two arms.
 
-    With round trips U and V along the two arms, and their delays a and b,
-    X1 = (1 - a) V - (1 - b) U and X2 = (1 - ab) X1 + (ba - ab)(U + aV).
+    With their delays a and b, X1 = (1 - a) V - (1 - b) U and X2 = (1 - ab) X1 + (ba - ab)(U + aV).
     """
-    u, a = _round_trip(
-        _link(geometry, responses, links[0], offset, i),
-        _link(geometry, responses, links[1], offset, i),
-        omega,
-    )
-    v, b = _round_trip(
-        _link(geometry, responses, links[2], offset, i),
-        _link(geometry, responses, links[3], offset, i),
-        omega,
-    )
-    lost_v, lost_u = _change(a, v, omega), _change(b, u, omega)
-    first = (lost_v[0] - lost_u[0], lost_v[1] - lost_u[1], lost_v[2] - lost_u[2])
-    both = _nest(a, b, omega)
+    # Generation 1 has the identity in place of 1 - ab, and no commutator.
+    second = 1.0 if generation == 2 else 0.0
+    a, b = _delay(u, i), _delay(v, i)
+    loss, lag, rate, _ = _nest(a, b, omega)
+    phase = complex(second - second * loss.real, -second * loss.imag)
+    start = complex(1.0 - second + second * loss.real, second * loss.imag)
+    outer = start + scale(rate, phase), scale(lag - lag * rate, phase), scale(-0.5 * lag * lag, phase)
     # ba is longer than ab by a tiny gap, so their difference is a time derivative.
     gap, gap_rate = a[1] * b[2] - b[1] * a[2], a[1] * b[3] - b[1] * a[3]
-    commutator = (u[0] + v[0] - lost_v[0]) * complex(gap_rate, omega * gap) + scale(gap, u[1] + v[1])
-    return first[0], _change(both, first, omega)[0] - commutator + both[0] * commutator
+    swap, swap_slope = phase * complex(gap_rate, omega * gap), scale(gap, phase)
+    on_u, on_v = _after_change(outer, b, omega), _after_change(outer, a, omega)
+    on_u = on_u[0] + swap, on_u[1] + swap_slope, on_u[2]
+    on_v = on_v[0] - swap + swap * a[0], on_v[1] - swap_slope, on_v[2]
+    write(out, i, _apply(on_v, v, i) - _apply(on_u, u, i))
+    write(skip(out, 2), i, _apply(on_v, skip(v, _JET_ROWS), i) - _apply(on_u, skip(u, _JET_ROWS), i))

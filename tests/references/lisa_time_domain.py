@@ -26,9 +26,9 @@ _OVERSAMPLING = 3
 class Signal:
     """A wave at the barycentre.
 
-    ``polarizations`` gives (h+, h×) at increasing frequencies, with the merger near t = 0. ``times`` gives the
-    first and last time on that clock at which a band (low, high) is present. It is found from the phase if
-    left out, which suits a single mode. ``angles`` are ecliptic longitude, latitude and ψ.
+    ``polarizations`` gives (h+, h×) at increasing frequencies, with the merger near t = 0. ``times`` gives
+    the first and last time on that clock at which a band (low, high) is present. It is found from the phase
+    if left out, which suits a single mode. ``angles`` are ecliptic longitude, latitude and ψ.
     """
 
     polarizations: object

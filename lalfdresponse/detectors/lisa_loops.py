@@ -1,0 +1,146 @@
+"""The compiled loops of LISA's kernel. Both start with an orbit table's ``Piece`` and times on its clock."""
+
+import math
+
+from ..core.arrays import ComplexArray, IntegerArray, RealArray
+from ..core.compiled import compiled, phasor
+from .links import (
+    AXIS_SIZE,
+    CROSS,
+    GEOMETRY_ROWS,
+    PLUS,
+    PROJECTED_ROWS,
+    TRANSFER_ROWS,
+    fill_depths,
+    fill_geometry,
+    fill_transfer,
+    project,
+)
+from .orbit_table import CENTRE, COLUMNS, VECTORS
+from .orbits import RECEIVERS
+from .rows import BLOCK, LANES, address, allocate, read, scale, skip, write
+from .spline import DEGREE, POWERS, locate
+from .tdi import AHEAD, BEHIND, REVERSE, TRIP_ROWS, fill_michelson, fill_round_trip
+
+_ALL_GEOMETRY_ROWS, _ALL_TRANSFER_ROWS, _ALL_TRIP_ROWS = 6 * GEOMETRY_ROWS, 6 * TRANSFER_ROWS, 6 * TRIP_ROWS
+
+
+@compiled
+def fill_delay(
+    table: RealArray,
+    start: float,
+    step: float,
+    times: RealArray,
+    axes: RealArray,
+    arrival: bool,
+    delays: RealArray,
+    rates: RealArray,
+) -> None:
+    """d = -k·x of the centre and its rate: at each time, or else when the wave of that time arrives."""
+    polynomial, held = allocate(1), -1
+    for i in range(times.size):
+        index, edge = locate(times[i], start, step, len(table))
+        fraction = (times[i] - edge) * (1.0 / step)
+        if index != held:
+            held = index
+            for power in range(POWERS):
+                polynomial[power] = 0.0
+                for axis in range(3):
+                    polynomial[power] -= axes[2, axis] * table[index, VECTORS * axis + CENTRE, power]
+        value, slope, curve, jerk = polynomial[DEGREE], 0.0, 0.0, 0.0
+        for power in range(DEGREE - 1, -1, -1):
+            jerk = jerk * fraction + curve
+            curve = curve * fraction + slope
+            slope = slope * fraction + value
+            value = value * fraction + polynomial[power]
+        # The wave arrives within minutes, so a cubic holds, and the root for a straight line is nearly right.
+        shift = -value / (step + slope) if arrival else 0.0
+        shift -= curve * shift * shift * (1.0 / step)
+        delays[i] = value + shift * (slope + shift * (curve + shift * jerk))
+        rates[i] = (slope + shift * (2.0 * curve + 3.0 * shift * jerk)) * (1.0 / step)
+
+
+@compiled
+def fill_modulation(
+    table: RealArray,
+    start: float,
+    step: float,
+    times: RealArray,
+    frequencies: RealArray,
+    axes: RealArray,
+    generation: int,
+    links: IntegerArray,
+    weights: RealArray,
+    out: ComplexArray,
+) -> None:
+    """Fill ``out`` (channel, polarization, m, n), a block of times at once. Generation 0 skips TDI.
+
+    The loops over times all stand here, where the compiler sees that their rows cannot overlap.
+    """
+    projected, fractions = allocate(PROJECTED_ROWS), allocate(1)
+    geometry, depths = allocate(_ALL_GEOMETRY_ROWS), allocate(12)
+    frequency, omega, phases = allocate(1), allocate(1), allocate(6)
+    transfers, trips, michelsons = allocate(_ALL_TRANSFER_ROWS), allocate(_ALL_TRIP_ROWS), allocate(12)
+    size, rate, centre = times.size, 1.0 / step, skip(depths, 9)
+    first, held = 0, -1
+    while first < size:
+        # The geometry, for one run of times in the same step after another. Spare lanes are never used.
+        count = 0
+        while count + LANES <= BLOCK and first + count < size:
+            given = address(times, first + count)
+            index, edge = locate(given[0], start, step, len(table))
+            run, room = 1, min((BLOCK - count) & -LANES, size - first - count)
+            while run < room and edge <= given[run] < edge + step:
+                run += 1
+            polynomials, lanes = address(table, index * COLUMNS * POWERS), (run + LANES - 1) & -LANES
+            if index != held:
+                held = index
+                for axis in range(3):
+                    for j in range(AXIS_SIZE):
+                        projected[axis * AXIS_SIZE + j] = project(polynomials, address(axes, 3 * axis), j)
+            for i in range(lanes):
+                fractions[i] = (given[i] - edge) * rate if i < run else 0.0
+            for i in range(lanes):
+                fill_depths(projected, fractions[i], rate, depths, count + i)
+            for link in range(6):
+                rows = skip(geometry, GEOMETRY_ROWS * link)
+                for i in range(lanes):
+                    fill_geometry(polynomials, projected, link, fractions[i], rate, rows, count + i)
+            count += run
+
+        for m in range(len(frequencies)):
+            given = address(frequencies, m * size + first)
+            for i in range(BLOCK):
+                frequency[i] = given[i] if i < count else 0.0
+                omega[i] = 2.0 * math.pi * frequency[i] * (1.0 - centre[BLOCK + i])
+            for body in range(3):
+                for i in range(BLOCK):
+                    write(skip(phases, 2 * body), i, phasor(-frequency[i] * skip(depths, 3 * body)[i]))
+            for link in range(6):
+                depth, phase = skip(depths, 3 * RECEIVERS[link]), skip(phases, 2 * RECEIVERS[link])
+                rows, transfer = skip(geometry, GEOMETRY_ROWS * link), skip(transfers, TRANSFER_ROWS * link)
+                for i in range(BLOCK):
+                    fill_transfer(frequency[i], rows, depth, centre, read(phase, i), transfer, i)
+            for link in range(6 if generation else 0):
+                back, trip = REVERSE[link], skip(trips, TRIP_ROWS * link)
+                for i in range(BLOCK):
+                    fill_round_trip(geometry, transfers, link, back, omega[i], trip, i)
+            for body in range(3 if generation else 0):
+                u, v = skip(trips, TRIP_ROWS * AHEAD[body]), skip(trips, TRIP_ROWS * BEHIND[body])
+                for i in range(BLOCK):
+                    fill_michelson(u, v, omega[i], generation, skip(michelsons, 4 * body), i)
+
+            for row in range(2 * len(links)):
+                channel, polarization = row // 2, row % 2
+                target, link = address(out, (row * len(frequencies) + m) * size + first), links[channel]
+                if link >= 0:
+                    pattern = skip(geometry, GEOMETRY_ROWS * link + (CROSS if polarization else PLUS))
+                    for i in range(count):
+                        target[i] = scale(pattern[i], read(skip(transfers, TRANSFER_ROWS * link), i))
+                else:
+                    a, b, c = weights[channel, 0], weights[channel, 1], weights[channel, 2]
+                    x = skip(michelsons, 2 * polarization)
+                    y, z = skip(x, 4), skip(x, 8)
+                    for i in range(count):
+                        target[i] = scale(a, read(x, i)) + scale(b, read(y, i)) + scale(c, read(z, i))
+        first += count
