@@ -94,8 +94,8 @@ def _samples_in_period(binary: Binary, grid: Grid) -> int:
     needed = samples * max(1.0, duration * grid.delta_f)
     if needed > MAXIMUM_BINS:
         raise InputError(
-            f"A time-domain model from f_min = {grid.f_min:g} on delta_f = {grid.delta_f:g} needs {needed:.3g} "
-            f"samples, above the limit of {MAXIMUM_BINS}. Raise them, or use a Fourier-domain model."
+            f"A time-domain model from f_min = {grid.f_min:g} on delta_f = {grid.delta_f:g} needs "
+            f"{needed:.3g} samples, above the limit of {MAXIMUM_BINS}. Raise them."
         )
     return samples
 
@@ -114,3 +114,19 @@ def _from_time_series(series: Any, grid: Grid, samples: int) -> ComplexArray:
     folded = np.pad(values, (0, -values.size % samples)).reshape(-1, samples).sum(axis=0)
     shift = np.exp(-2j * np.pi * float(series.epoch) * grid.frequencies)
     return np.fft.rfft(folded)[: grid.size] * series.deltaT * shift
+
+
+def spins_from_total_angular_momentum(*values: float) -> list[float]:
+    """The inclination and six spin components, or NaNs if the values describe no binary.
+
+    They are bilby's theta_jn, phi_jl, tilt_1, tilt_2, phi_12, a_1, a_2, mass_1, mass_2, f_ref and phase.
+    """
+    theta_jn, phi_jl, tilt_1, tilt_2, phi_12, a_1, a_2, mass_1, mass_2, f_ref, phase = values
+    if not (np.isfinite(values).all() and 0 <= a_1 <= 1 and 0 <= a_2 <= 1 and min(mass_1, mass_2, f_ref) > 0):
+        return [math.nan] * 7
+    if all(size == 0 or tilt in (0, math.pi) for size, tilt in ((a_1, tilt_1), (a_2, tilt_2))):
+        return [theta_jn, 0.0, 0.0, a_1 * math.cos(tilt_1), 0.0, 0.0, a_2 * math.cos(tilt_2)]
+    masses = mass_1 * lal.MSUN_SI, mass_2 * lal.MSUN_SI
+    return lalsimulation.SimInspiralTransformPrecessingNewInitialConditions(
+        theta_jn, phi_jl, tilt_1, tilt_2, phi_12, a_1, a_2, *masses, f_ref, phase
+    )

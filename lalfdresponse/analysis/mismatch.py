@@ -12,7 +12,7 @@ from ..core.arrays import ComplexArray, RealArray
 from ..core.errors import InputError, unknown_name
 from .overlap.peak import highest
 from .overlap.signals import POLARIZATIONS, STRAIN, Pair, pair
-from .overlap.weights import declared_noise, weights
+from .overlap.weights import channel_noise, declared_noise, weights
 
 FREEDOMS = ("time", "phase", "polarization")
 
@@ -36,7 +36,8 @@ def mismatch(
             gwpy, whose epoch is honoured, or an array. It is never altered.
         b: The same form as ``a``. One strain and a pair may be compared if polarization is maximised.
         psd: The one-sided noise spectrum S: a curve's name, a file's path, a function of frequency in Hz, a
-            series, an array beside the signals, or a dict of these by channel. None is white noise.
+            series, an array beside the signals, a ``LISA`` for its TDI channels, or a dict of these by
+            channel. None is white noise.
         asd: The square root of S in any of those forms, in place of ``psd``.
         f_min: The band's lowest frequency in Hz. By default, the lowest that signals and noise share.
         f_max: Its highest, included. By default, the highest that they share.
@@ -71,10 +72,12 @@ def freedoms(maximize: Any) -> tuple[str, ...]:
 
 def channel_weights(noise: Any, kind: str, signals: Pair, limits: tuple[Any, Any]) -> RealArray:
     """Δf / S, of shape (channels, frequencies), or with one row if it serves every channel."""
-    names = list(signals.a) if isinstance(noise, dict) else ["strain"]
-    if len(names) > 1 and tuple(names) == POLARIZATIONS:
+    if isinstance(noise, dict) and tuple(signals.a) == POLARIZATIONS:
         raise InputError(f"{kind} is a dict, but both polarizations take the same noise. Give one curve.")
-    return np.array([weights(noise, kind, signals, name, limits) for name in names])
+    parts = {name: channel_noise(noise, kind, name) for name in signals.a}
+    if not isinstance(noise, dict) and not hasattr(noise, "psd"):
+        parts = {STRAIN[0]: noise}
+    return np.array([weights(part, kind, signals, name, limits) for name, part in parts.items()])
 
 
 def pair_mismatch(signals: Pair, weight: RealArray, free: tuple[str, ...]) -> float:
@@ -112,7 +115,7 @@ def pair_mismatch(signals: Pair, weight: RealArray, free: tuple[str, ...]) -> fl
 def _whitened(name: str, channels: list[ComplexArray], root_weight: RealArray) -> ComplexArray:
     """A new array of unit norm, of shape (channels, frequencies)."""
     values = np.array(channels)
-    parts = values.view(float)
+    parts: RealArray = values.view(float)
     if not np.isfinite(parts).all():
         raise InputError(f"{name} holds NaN or infinity in the band. Mend it, or set f_min and f_max.")
     values *= root_weight
@@ -134,7 +137,7 @@ def _orthonormal(polarizations: ComplexArray) -> ComplexArray:
 
 
 def _best_overlap(sums: ComplexArray, *, free_phase: bool) -> RealArray:
-    """The largest Re exp(iφ) (z₀ cos 2ψ + z₁ sin 2ψ), over ψ if there are two sums and over φ if it is free."""
+    """The largest Re exp(iφ) (z₀ cos 2ψ + z₁ sin 2ψ), over ψ for two sums, and over φ if it is free."""
     if len(sums) == 1:
         return abs(sums[0]) if free_phase else sums[0].real
     if free_phase:

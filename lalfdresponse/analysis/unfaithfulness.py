@@ -35,7 +35,7 @@ def unfaithfulness(
     frequencies: Any = None,
     delta_f: float | None = None,
 ) -> float:
-    """The mismatch of ``model`` to ``signal``, at its lowest over time, polarization and the observer's azimuth.
+    """The lowest mismatch of ``model`` to ``signal`` over time, polarization and the observer's azimuth.
 
     As in the paper, no constant phase is free: the azimuth turns each mode by its own m.
 
@@ -86,7 +86,7 @@ def unfaithfulness(
 
 
 def _lowest(function: Callable[[Any], float], shape: tuple[int, ...]) -> float:
-    """The minimum of a function of one or two angles: a scan, then a descent from each valley that could win."""
+    """The minimum over one or two angles: a scan, then a descent from each valley that could win."""
     from scipy.ndimage import maximum_filter, minimum_filter
     from scipy.optimize import minimize, minimize_scalar
 

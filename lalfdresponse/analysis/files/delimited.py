@@ -64,7 +64,7 @@ def is_number(cell: str) -> bool:
 
 
 def numbers(path: PathLike, names: Sequence[str], rows: Sequence[tuple[int, Sequence[str]]]) -> RealArray:
-    """Floats of shape (rows, names) from (line number, cells). 1,234 is read only if other cells settle it."""
+    """Floats of shape (rows, names) from (line number, cells). Other cells must settle what 1,234 is."""
     commas = [cell for _, cells in rows for cell in cells if "," in cell]
     decimal_comma = any(is_number(cell) and not _GROUPED.fullmatch(cell) for cell in commas)
     values = np.empty((len(rows), len(names)))

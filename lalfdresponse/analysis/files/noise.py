@@ -26,6 +26,8 @@ class Curve:
     def __call__(self, frequencies: RealArray) -> RealArray:
         known = (self.frequencies > 0) & (self.values > 0)
         nodes = self.frequencies[known]
+        if not nodes.size:
+            return np.zeros_like(frequencies)
         # An infinite value masks a line, and must not turn its neighbours into NaN.
         logarithms = np.log(np.minimum(self.values[known], 1e300))
         values = np.exp(np.interp(np.log(frequencies), np.log(nodes), logarithms))
@@ -108,7 +110,7 @@ def _columns(
             return (frequency[0], noise[0]), names[noise[0]]
     if width != 2:
         raise InputError(
-            f"{path} has {width} columns. Keep two, or head them so that one is 'frequency' and one '{kind}'. "
+            f"{path} has {width} columns. Keep two, or head one 'frequency' and one '{kind}'. "
             "If commas separate the columns, the numbers need decimal points."
         )
     return (0, 1), ""

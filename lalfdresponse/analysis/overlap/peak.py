@@ -65,7 +65,7 @@ def _scan(
         samples = np.zeros((len(rows), steps.size), dtype=complex)
         for order in range(23, 0, -1):
             padded[:] = 0
-            np.add.at(padded, (slice(None), bins), rows * offsets ** (order - 1))
+            np.add.at(padded.T, bins, (rows * offsets ** (order - 1)).T)
             samples = samples * (2j * np.pi / order / size * steps) + ifft(padded, norm="forward")[:, steps]
     return samples, np.pi * places / size, is_periodic
 

@@ -34,7 +34,7 @@ class Pair:
     frequencies: RealArray
     delta_f: float | None
     band: slice
-    size: int
+    sizes: set[int]
 
 
 def as_series(name: str, value: Any) -> Series:
@@ -88,7 +88,7 @@ def _frequencies(series: list[Series], frequencies: Any, delta_f: Any) -> tuple[
         bare.add(lists[-1].size)
     if len(bare) > 1 or (bare and not bare <= sizes) or size < 2:
         raise InputError(
-            f"The arrays have lengths {sorted(bare | sizes)}. Give one value for each frequency, and two or more."
+            f"The arrays have lengths {sorted(bare | sizes)}. Give a value for each of 2 or more frequencies."
         )
     steps = {(one.start, one.delta_f) for one in series if one.delta_f is not None}
     if delta_f is not None:
@@ -142,4 +142,4 @@ def pair(a: Any, b: Any, frequencies: Any, delta_f: Any, f_min: Any, f_max: Any)
         return values * np.exp(-2j * np.pi * (inside * shift % 1)) if shift else values
 
     first, second = ({key: aligned(one) for key, one in side.items()} for side in sides)
-    return Pair(first, second, inside, step, band, max(len(one.values) for one in series))
+    return Pair(first, second, inside, step, band, {len(one.values) for one in series})
