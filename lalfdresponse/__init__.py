@@ -5,7 +5,7 @@ All else is private. Names load on first use, so importing the package is quick.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 __version__ = "0.1.0"
 
@@ -30,8 +30,8 @@ _HOMES = {
     "precessing_frame": "api.waveforms",
     "time_domain_polarizations": "api.time_domain",
     "transfer": "api.transfer",
-    "Diagnosis": "api.diagnosis",
-    "diagnose": "api.diagnosis",
+    "Diagnosis": "analysis.diagnosis",
+    "diagnose": "analysis.diagnosis",
     "Frame": "api.modelling",
     "inertial_modes": "api.modelling",
     "mode_transfers": "api.modelling",

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import lalsimulation
+import numpy as np
 
 from ..core.arrays import RealArray
 from ..parameters.binary import Binary
@@ -47,6 +48,11 @@ class PhenomXHM(Carrier):
 
     def _generate(self, label: ModeLabel, frequencies: RealArray) -> tuple[RealArray, RealArray]:
         (first, second), binary = self.z_spins, self.binary
+        if frequencies[0, 0] >= min(frequencies[-1, -1], self.cutoff / self.mass):
+            # LAL prints an error unless the first frequency is below the last and the cutoff.
+            lead = frequencies[:1] * (0.5 * min(frequencies[-1, -1], 0.01 / self.mass) / frequencies[0, -1])
+            amplitude, phase = self._generate(label, np.concatenate((lead, frequencies)))
+            return amplitude[1:], phase[1:]
         arguments = (
             as_sequence(frequencies), label[0], -label[1], *self.kilograms, 0.0, 0.0, first, 0.0, 0.0, second,
             self.metres, 0.0, binary.f_ref, None,
