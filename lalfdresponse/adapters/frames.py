@@ -40,7 +40,7 @@ def post_newtonian_frame(carrier: Carrier) -> FrameSource:
 def seobnr_frame(carrier: Carrier) -> FrameSource:
     """The paper's frame: SEOBNRv3's radiation axis, smoothed, then the ringdown (section V B)."""
     binary = carrier.binary
-    if max(math.hypot(*binary.spin_1[:2]), math.hypot(*binary.spin_2[:2])) < seobnr.SMALLEST_TILT:
+    if not seobnr.resolves_tilt(binary):
         return post_newtonian_frame(carrier)
     equations, reference, spins = _equations(carrier)
     equations = replace(equations, cone=ringdown_cone(*_fractions(binary), spins))

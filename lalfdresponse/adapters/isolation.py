@@ -31,11 +31,11 @@ with result:
 _WALL_FACTOR = 20
 
 
-def run_isolated(name: str, script: Path, arguments: Sequence[str], *, seconds: int) -> bytes:
+def run_isolated(name: str, script: Path, arguments: Sequence[str], *, seconds: int, advice: str) -> bytes:
     """What the script's ``main(file, *arguments)`` writes to its binary file.
 
     The script may use the standard library and ``seconds`` of processor time. ``name`` starts the message
-    of the GeneratorError that any failure raises.
+    of the GeneratorError that any failure raises, and ``advice`` follows the cause.
     """
     reader, writer = os.pipe()
     # Nothing reads the messages until the end, so those beyond the pipe's size are dropped.
@@ -52,7 +52,9 @@ def run_isolated(name: str, script: Path, arguments: Sequence[str], *, seconds: 
                 check=False,
             )
         except subprocess.TimeoutExpired:
-            raise GeneratorError(f"{name} hung, and was stopped after {_WALL_FACTOR * seconds} s.") from None
+            raise GeneratorError(
+                f"{name} hung, and was stopped after {_WALL_FACTOR * seconds} s. {advice}"
+            ) from None
         except OSError as error:
             raise GeneratorError(f"{name} could not be started with {sys.executable!r}: {error}") from error
         finally:
@@ -66,4 +68,4 @@ def run_isolated(name: str, script: Path, arguments: Sequence[str], *, seconds: 
         what = f"crashed ({signal.strsignal(-done.returncode)})"
     else:
         what = "failed"
-    raise GeneratorError(f"{name} {what}." + (f" It said: {said[-400:]}" if said else ""))
+    raise GeneratorError(f"{name} {what}. {advice}" + (f" It said: {said[-400:]}" if said else ""))

@@ -2,17 +2,15 @@
 
 import math
 
-import lal
 import lalsimulation
 
 from ..precession.post_newtonian import Cone, Spins
+from .quasinormal import ringdown_pole
 
 
 def quasinormal_frequency(final_spin: float, m: int) -> float:
     """ω_{2m0} times the remnant's mass. A negative spin is one against the orbit."""
-    modes = lal.CreateCOMPLEX16Vector(1)
-    lalsimulation.SimIMREOBGenerateQNMFreqV2FromFinalPrec(modes, 0.5, 0.5, 1.0, final_spin, 2, m, 1)
-    return float(modes.data[0].real) * lal.MTSUN_SI
+    return 2 * math.pi * ringdown_pole((2, m), final_spin).real
 
 
 def cone_rate(final_mass: float, final_spin: float) -> float:
@@ -36,7 +34,7 @@ def aligned_remnant(fraction_1: float, fraction_2: float, spins: Spins) -> tuple
 def ringdown_frequency(fraction_1: float, fraction_2: float, spins: Spins) -> float:
     """Mf of the 220 quasinormal mode of ``aligned_remnant``."""
     final_mass, final_spin = aligned_remnant(fraction_1, fraction_2, spins)
-    return quasinormal_frequency(final_spin, 2) / (2 * math.pi * final_mass)
+    return ringdown_pole((2, 2), final_spin).real / final_mass
 
 
 def ringdown_cone(fraction_1: float, fraction_2: float, spins: Spins) -> Cone:
@@ -49,6 +47,6 @@ def ringdown_cone(fraction_1: float, fraction_2: float, spins: Spins) -> Cone:
     size = max(math.hypot(spins[0] + spins[3], spins[1] + spins[4], along), 1e-3)
     # The modes that ring are prograde or retrograde with the sign of cos β, blended around β = π/2.
     signed = min(size, 1.0) * math.tanh(8 * along / size)
-    signed = math.copysign(max(abs(signed), 1e-3), signed)
+    signed = math.copysign(max(abs(signed), 0.01), signed)
     per_spin = cone_rate(final_mass, signed) / abs(signed)
     return per_spin, per_spin * along

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..core.arrays import ComplexArray, RealArray
 from ..core.errors import GeneratorError
-from ..parameters.binary import Vector
+from ..parameters.binary import Binary, Vector
 from ..precession.radiation_axis import orbital_phase, radiation_axis
 from ..precession.track import Track, smoothed_track
 from .isolation import run_isolated
@@ -25,10 +25,9 @@ from .remnant import cone_rate
 HIGHEST_START = 0.01
 #: The longest inspiral that it is asked for, which takes it about 15 s.
 LONGEST_RUN = 2.5e5
-#: In-plane spins below this count as none in SEOBNRv3.
-SMALLEST_TILT = 2e-4
 
 _SECONDS = 120
+_ADVICE = "FDRPhenomD_PN is the same model with a post-Newtonian frame, and serves every binary."
 #: Any mass would do. The step resolves the modes up to the peak, and SEOBNRv3 refines the merger itself.
 _MASS, _STEP = 100.0, 2.0
 _SAMPLES_PER_RADIAN = 8
@@ -48,6 +47,19 @@ class Run:
     final_mass: float
     final_spin: float
     track: Track
+
+
+def resolves_tilt(binary: Binary) -> bool:
+    """Whether the in-plane spins are large enough for SEOBNRv3.
+
+    It drops tilts of the spins below 1e-4, and crawls for minutes when they tilt the orbit by less than that.
+    """
+    first, second = math.hypot(*binary.spin_1[:2]), math.hypot(*binary.spin_2[:2])
+    ratio = binary.mass_1 / binary.mass_2
+    orbit = first * ratio + second / ratio
+    if ratio == 1 and binary.spin_1[2] == binary.spin_2[2]:  # opposite spins then cancel for ever
+        orbit = math.hypot(binary.spin_1[0] + binary.spin_2[0], binary.spin_1[1] + binary.spin_2[1])
+    return min(max(first, second), orbit) > 2e-4
 
 
 def start_frequency(eta: float, wanted: float) -> float:
@@ -81,7 +93,7 @@ def run(fraction: float, spin_1: Vector, spin_2: Vector, start: float) -> Run:
     cut = np.append(times[times < end - _STEP / 2], end)
     cut_phase, *cut_axis = (np.interp(cut, times, row) for row in (phase, *axis))
     if axis[2, 0] < 0.99 or np.sum(np.diff(cut_axis) ** 2, axis=0).max() > 0.5**2:
-        raise GeneratorError(f"{name} gave modes with no steady radiation axis. Try FDRPhenomD_PN.")
+        raise GeneratorError(f"{name} gave modes with no steady radiation axis. {_ADVICE}")
     unit_axis = np.array(cut_axis) / np.linalg.norm(cut_axis, axis=0)
     track = smoothed_track(cut, cut_phase, unit_axis, poles, cone_rate(final_mass, final_spin))
     return Run(times, axis, *poles, final_mass, final_spin, track)
@@ -90,7 +102,7 @@ def run(fraction: float, spin_1: Vector, spin_2: Vector, start: float) -> Run:
 def _generate(
     name: str, masses: RealArray, spin_1: Vector, spin_2: Vector, start: float
 ) -> tuple[RealArray, ComplexArray, float, RealArray]:
-    """Times, the modes (5, n), when the ringdown is attached, and x, p, S1, S2 at the fastest orbit, (4, 3)."""
+    """Times, modes (5, n), when the ringdown is attached, and x, p, S1, S2 at the fastest orbit, (4, 3)."""
     unit = _MASS * lal.MTSUN_SI
     arguments = (
         0,
@@ -107,6 +119,7 @@ def _generate(
         Path(__file__).with_name("seobnr_child.py"),
         [lalsimulation._lalsimulation.__file__, *(repr(float(value)) for value in arguments)],
         seconds=_SECONDS,
+        advice=_ADVICE,
     )
     values = np.frombuffer(output)
     attachment, dynamics, modes = np.split(values[2:], np.cumsum(values[:2]).astype(int))
@@ -115,7 +128,7 @@ def _generate(
     state = np.array([np.interp(orbital_peak, dynamics[0], row) for row in dynamics[1:13]]).reshape(4, 3)
     times = _STEP * np.arange(modes.shape[1]) - (dynamics_start + attached)
     if not (np.isfinite(state).all() and np.isfinite(modes).all() and times[0] < -50 < 50 < times[-1]):
-        raise GeneratorError(f"{name} gave no usable waveform. Try FDRPhenomD_PN.")
+        raise GeneratorError(f"{name} gave no usable waveform. {_ADVICE}")
     amplitude = np.linalg.norm(modes, axis=0)
     peak = _peak_time(times, amplitude)
     kept = (times <= peak + 100) & (amplitude > 0)

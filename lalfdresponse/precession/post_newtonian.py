@@ -69,9 +69,10 @@ class Equations:
         self, start: float, end: float, *, overshoot: bool = False, budget: int = MAXIMUM_STEPS
     ) -> RealArray:
         """Knots from one time to another. With ``overshoot`` even the last does not depend on the end."""
+        ringdown = math.hypot(self.cone[0] * (self.couplings[0, 8] + self.couplings[1, 8]), self.cone[1])
         for size in (min(budget, 512), budget):
             knots = np.empty(size + 1)
-            count = _steps(self.couplings, self.chirp, start, end, knots)
+            count = _steps(self.couplings, self.chirp, ringdown, start, end, knots)
             if count >= 0:
                 knots[count] = knots[count] if overshoot else end
                 return knots[: count + 1]
@@ -123,7 +124,9 @@ def _rates(table: RealArray, chirp: RealArray, times: RealArray, unit: float, ou
 
 
 @compiled
-def _steps(table: RealArray, chirp: RealArray, start: float, end: float, knots: RealArray) -> int:
+def _steps(
+    table: RealArray, chirp: RealArray, ringdown: float, start: float, end: float, knots: RealArray
+) -> int:
     """Fill knots until they pass the end, and count the steps. It is -1 if they do not fit."""
     direction = 1.0 if end > start else -1.0
     time = start
@@ -135,7 +138,7 @@ def _steps(table: RealArray, chirp: RealArray, start: float, end: float, knots: 
         # The chirp is singular just after the peak, which limits a step as much as the precession does.
         reach = (0.45 if direction > 0 else 0.8) * (max(left, 0.0) + OVERRUN)
         if left <= JOIN_REACH * (1 + 1e-9):
-            reach = 2 * JOIN_WIDTH
+            reach = 2 * JOIN_WIDTH / math.hypot(1.0, 2 * JOIN_WIDTH * ringdown / PHASE_PER_STEP)
         rate = _rate(table, chirp, time + 0.25 * reach if direction > 0 else time)
         time += direction * min(reach, PHASE_PER_STEP / rate)
     return -1
