@@ -7,6 +7,7 @@ import numpy as np
 
 from ..core.arrays import ComplexArray, RealArray
 from ..core.errors import AccuracyWarning, InputError, warn
+from ..core.kernel import Kernel
 from ..core.methods import Comb, Method, checked_method, checked_tolerance
 from ..core.output import Frequencies, Output
 from ..core.pipeline import Problem, solve
@@ -45,7 +46,7 @@ def transfer(
         )
     output = Output.allocate(Frequencies.listed(values), 1)
     solve(problem, output, tolerance, method)
-    _check_ends(mode, values, problem.stages(0)[0], tolerance)
+    _check_ends(ContinuedMode(mode), values, problem.stages(0)[0], tolerance)
     return output.rows[0] / strain
 
 
@@ -81,19 +82,18 @@ def _check_period(
         )
 
 
-def _check_ends(mode: Mode, frequencies: RealArray, kernel: Any, tolerance: float) -> None:
+def _check_ends(model: ContinuedMode, frequencies: RealArray, kernel: Kernel, tolerance: float) -> None:
     """Warn where the result draws on the guess that continues the mode past its ends."""
-    ends = mode._frequencies[[0, -1]]
-    times, spread = mode.time_of_frequency(ends), mode.timescales(ends)["T_f"] if mode(ends).all() else None
-    if spread is None:
-        return
-    bandwidths = kernel.bandwidth(ends, times - spread, times + spread)
-    for end, bandwidth, nearest in zip(ends, bandwidths, frequencies[[0, -1]], strict=True):
-        # The guess has the right slope, so its error is of second order in the distance.
-        weight = min(1.0, np.abs(mode(end) / mode(nearest)))
-        if abs(nearest - end) < bandwidth and weight * (bandwidth / end) ** 2.5 > tolerance:
+    for end, nearest in ((model.lowest, frequencies[:1]), (model.highest, frequencies[-1:])):
+        time, spread = model.mode.time_of_frequency(nearest), model.mode.timescales(nearest)["T_f"]
+        reach = kernel.bandwidth(nearest, time - spread, time + spread)[0] - abs(nearest[0] - end)
+        if reach <= 0:
+            continue
+        share = min(1.0, reach / (min(end, frequencies[-1] - frequencies[0]) + 1e-300))
+        weight = min(1.0, abs(model.mode(end) / model.mode(nearest)[0]))
+        if 0.3 * weight * model.doubt(end, reach) * share**0.5 > tolerance:
             warn(
-                f"The tolerance of {tolerance:g} may be missed within {bandwidth:.3g} Hz of {end:g} Hz: the result there "
-                "depends on the mode beyond its last frequency. Give the mode on a wider band.",
+                f"The tolerance of {tolerance:g} may be missed within {reach:.3g} Hz of {nearest[0]:g} Hz: the "
+                f"result there depends on the mode beyond its end at {end:g} Hz. Give the mode on a wider band.",
                 AccuracyWarning,
             )

@@ -14,6 +14,8 @@ NODES = 16
 POINTS = chebyshev.chebpts1(NODES)
 #: values @ TO_CHEBYSHEV are the coefficients of the interpolant.
 TO_CHEBYSHEV = np.ascontiguousarray(np.linalg.inv(chebyshev.chebvander(POINTS, NODES - 1)).T)
+#: coefficients of the powers @ TO_VALUES are the values at the points.
+TO_VALUES = POINTS ** np.arange(NODES)[:, None]
 _TO_POWERS = np.array(
     [np.pad(chebyshev.cheb2poly(np.eye(k + 1)[k]), (0, NODES - 1 - k)) for k in range(NODES)]
 )

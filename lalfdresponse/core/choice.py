@@ -113,17 +113,18 @@ def _weighted(panels: Panels, runs: list[_Run]) -> Panels:
     ramps = [ramp for run in runs for ramp in (run.rise, run.fall) if ramp]
     starts = np.array([run.rise.start if run.rise else run.cells.lower[0] for run in runs])
     ends = np.array([run.fall.end if run.fall else run.cells.upper[-1] for run in runs])
-    inner = [np.linspace(ramp.start, ramp.end, _PANELS_IN_RAMP + 1)[1:-1] for ramp in ramps]
-    outer = [value for ramp in ramps for value in (ramp.start, ramp.end)]
-    edges = np.unique(np.concatenate([panels.lower, starts, ends, outer, *inner]))
+    inner = [np.linspace(ramp.start, ramp.end, _PANELS_IN_RAMP + 1) for ramp in ramps]
+    edges = np.unique(np.concatenate([panels.lower, starts, ends, *inner]))
     lower, upper = edges[:-1], edges[1:]
     inside = ends.searchsorted(lower, "right") < starts.searchsorted(lower, "right")
     lower, upper = lower[inside], upper[inside]
-    frequencies = chebyshev.nodes(lower, upper)
-    weights = np.ones(frequencies.shape)
+    result = panels.cut(lower, upper)
     for run in runs:
         for ramp in filter(None, (run.rise, run.fall)):
             within = (lower >= ramp.start) & (upper <= ramp.end)
-            step = ramp(frequencies[within])
-            weights[within] = step if ramp is run.rise else 1 - step
-    return panels.cut(lower, upper, weights)
+            step = ramp(chebyshev.nodes(lower[within], upper[within]))[:, None]
+            amplitude = result.coefficients[within, 1:] @ chebyshev.TO_VALUES
+            result.coefficients[within, 1:] = chebyshev.fit(
+                amplitude * (step if ramp is run.rise else 1 - step)
+            )[0]
+    return result

@@ -11,6 +11,7 @@ from .panels import Panels, amplitudes, time_of_frequency
 
 MAXIMUM_TEETH = 2**16
 _VALUES_AT_ONCE = 2**18
+_ROUNDING = 1e-13
 
 
 def delay_coefficients(teeth: IntegerArray, frequency: float, amplitude: float, phase: float) -> ComplexArray:
@@ -36,17 +37,18 @@ def extent(magnitudes: RealArray, truncation: float) -> int:
     return max(0, int((from_outside >= truncation).sum()) - 1)
 
 
-def teeth_needed(kernel: Kernel, frequency: float, period: float, truncation: float) -> int:
-    """``extent`` for a kernel at one frequency, with ``truncation`` relative to its root mean square."""
-    size = 64
+def spectrum(kernel: Kernel, frequency: float, period: float, truncation: float) -> RealArray:
+    """|c_n| at one frequency over G's root mean square, for n from -size/2, and well past ``extent``."""
+    at = np.array([frequency])
+    # Fewer samples than the bandwidth asks for could fold a lone high harmonic onto a low one.
+    fastest = kernel.bandwidth(at, np.zeros(1), np.array([period]))[0] * period
+    size = max(64, 1 << int(min(fastest, MAXIMUM_TEETH) * 2).bit_length())
     while size <= 4 * MAXIMUM_TEETH:
-        magnitudes = np.linalg.norm(coefficients(kernel, np.array([frequency]), period, size), axis=(0, 1))[0]
-        magnitudes = np.where(
-            magnitudes > 1e-13 * magnitudes.max(), magnitudes, 0
-        )  # rounding does not converge
-        found = extent(magnitudes, truncation * np.linalg.norm(magnitudes) + 1e-300)
-        if found < size // 4:
-            return found
+        magnitudes = np.linalg.norm(coefficients(kernel, at, period, size), axis=(0, 1))[0]
+        magnitudes /= np.linalg.norm(magnitudes) or 1.0
+        magnitudes[magnitudes < _ROUNDING] = 0  # its sum would never converge
+        if extent(magnitudes, truncation) < size // 4:
+            return magnitudes
         size *= 2
     raise InputError(
         f"The comb needs over {MAXIMUM_TEETH} teeth at {frequency:g} Hz. Check that the period of {period:g} s "
@@ -63,9 +65,8 @@ def comb_response(
     taylor: RealArray,
 ) -> RealArray:
     """The comb's sum for one mode, laid out as a Rule's result."""
-    count = (
-        max(teeth_needed(kernel, f, period, truncation) for f in (frequencies.min(), frequencies.max())) + 1
-    )
+    ends = frequencies.min(), frequencies.max()
+    count = 1 + max(extent(spectrum(kernel, end, period, truncation), truncation) for end in ends)
     teeth, size = np.arange(-count, count + 1), 1 << (2 * count + 8).bit_length()
     found = kernel.delay(np.arange(64) * (period / 64))
     reach = kernel.delay_spread + (0.0 if found is None else np.abs(found[0]).max())

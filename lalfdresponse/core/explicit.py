@@ -32,12 +32,9 @@ def apply_explicit(
     everywhere: bool,
 ) -> Panels:
     """One mode through each kernel in turn (appendix E). With ``everywhere``, on all its cells and their ramps."""
-    lowest, highest = budget.lowest, budget.highest * (1 + 1e-12)
+    lowest, highest = budget.lowest * (1 - 1e-9), budget.highest * (1 + 1e-9)
     if everywhere:
-        lowest = cells.lower[0] - 2 * budget.sigmas * cells.lower_width[0]
-        highest = cells.upper[-1] + 3 * budget.sigmas * cells.upper_width[-1]
-    # Rounding would spoil the derivatives of a sliver of a panel.
-    lowest, highest = lowest * (1 - 1e-6), highest * (1 + 2e-3 * everywhere + 1e-6)
+        lowest, highest = cells.lower[0] - 3 * budget.sigmas * cells.lower_width[0], panels.upper[-1]
     breaks = [lowest, highest]
     mode = whole = panels
     for kernel in stages:
@@ -53,7 +50,7 @@ def apply_explicit(
                 np.clip([*whole.lower, whole.upper[-1], *breaks], whole.lower[0], whole.upper[-1])
             )
             edges = edges[(edges >= lowest) & (edges <= highest)]
-            mode = whole.cut(edges[:-1], edges[1:], np.ones((edges.size - 1, NODES)))
+            mode = whole.cut(edges[:-1], edges[1:])
         if not everywhere:
             mode = mode.select(budget.frequencies.touches(mode.lower, mode.upper))
         mode = fit_response(mode, rule, budget, everywhere=everywhere, batch=16)

@@ -87,7 +87,8 @@ class Banded:
 class TimeDomain:
     """The brute-force reference: an inverse FFT of each whole mode, the kernel sample by sample, and an FFT.
 
-    It aims at a thirtieth of the tolerance. A mode of more than about four million samples is done in parts.
+    It aims at a thirtieth of the tolerance. A mode is done in parts if it needs more than about
+    four million samples, or a hundred thousand where there are delays.
     """
 
 

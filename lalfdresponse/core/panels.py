@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import chebyshev
+
 from .arrays import ComplexArray, IntegerArray, Mask, RealArray
 from .chebyshev import NODES
 from .compiled import compiled, inlined
@@ -69,13 +69,11 @@ class Panels(NamedTuple):
         """The earliest and latest t_f between two frequencies."""
         return _time_span(self.lower, self.upper, self.coefficients, lowest, highest)
 
-    def cut(self, lower: RealArray, upper: RealArray, weights: RealArray) -> "Panels":
-        """One mode on new intervals, each within a panel, times ``weights`` at their nodes."""
-        index = self.locate(0.5 * (lower + upper))
-        values = self.expand(chebyshev.nodes(lower, upper), index)[:, :, 0]
-        values = values.reshape(lower.size, NODES, -1).transpose(0, 2, 1).copy()
-        values[:, 1:] *= weights[:, None]
-        return Panels(lower, upper, self.mode[index], chebyshev.fit(values)[0])
+    def cut(self, lower: RealArray, upper: RealArray, index: IntegerArray | None = None) -> "Panels":
+        """The same polynomials on parts of the panels ``index``, which are looked up for a single mode."""
+        index = self.locate(0.5 * (lower + upper)) if index is None else index
+        coefficients = _recentre(self.lower, self.upper, self.coefficients, index, lower, upper)
+        return Panels(lower, upper, self.mode[index], coefficients)
 
 
 def amplitudes(taylor: RealArray, order: int = 0) -> ComplexArray:
@@ -112,6 +110,33 @@ def _expand(
                 at = i * count + j
                 result[at, row, 0], result[at, row, 1], result[at, row, 2] = c0, c1 * scale, c2 * scale**2
                 result[at, row, 3], result[at, row, 4] = c3 * scale**3, c4 * scale**4
+    return result
+
+
+@compiled
+def _recentre(
+    lower: RealArray,
+    upper: RealArray,
+    coefficients: RealArray,
+    index: IntegerArray,
+    new_lower: RealArray,
+    new_upper: RealArray,
+) -> RealArray:
+    """By algebra: sampling a phase of 1e9 rad on a narrow panel would turn its derivatives to noise."""
+    result = np.empty((index.size, coefficients.shape[1], NODES))
+    for i in range(index.size):
+        panel = index[i]
+        width = upper[panel] - lower[panel]
+        shift = ((new_lower[i] - lower[panel]) + (new_upper[i] - upper[panel])) / width
+        for row in range(coefficients.shape[1]):
+            for k in range(NODES):
+                result[i, row, k] = coefficients[panel, row, k]
+            scale = 1.0
+            for done in range(NODES):
+                for k in range(NODES - 2, done - 1, -1):
+                    result[i, row, k] += shift * result[i, row, k + 1]
+                result[i, row, done] *= scale
+                scale *= (new_upper[i] - new_lower[i]) / width
     return result
 
 

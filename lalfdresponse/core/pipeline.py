@@ -21,9 +21,9 @@ from .output import Frequencies, Output
 from .panels import Panels
 from .segment import Segment
 from .series import DivergenceError, apply_series
-from .signal import ROLL_OFF, ModeModel, Signal
+from .signal import ROLL_OFF, TOP, ModeModel, Signal
 
-_ONE_BAND = 4e6  # an overhead so high that a mode is cut only where it has more samples than this
+
 _DEEPEST = 1 / 64  # of the lowest frequency asked for
 
 
@@ -128,7 +128,7 @@ def _pieces(problem: Problem, budget: Budget, method: Method | None) -> Iterator
         if method is None and len(stages) == 1:
             pieces = apply_chosen(panels, cells, stages[0], budget)
         elif method is None or isinstance(method, Banded | TimeDomain):
-            overhead = _ONE_BAND if isinstance(method, TimeDomain) else BAND_OVERHEAD
+            overhead = _one_band(stages) if isinstance(method, TimeDomain) else BAND_OVERHEAD
             pieces = apply_banded(panels, cells, stages[0], budget, overhead)
             if len(stages) == 2:
                 pieces = filter(
@@ -146,10 +146,15 @@ def _pieces(problem: Problem, budget: Budget, method: Method | None) -> Iterator
                 yield piece
 
 
+def _one_band(stages: list[Kernel]) -> float:
+    """An overhead so high that a mode is cut only where it has more samples than this. Delays cost many FFTs."""
+    return 1e5 if any(kernel.has_delay or kernel.delay_spread for kernel in stages) else 4e6
+
+
 def _as_segments(panels: Panels, final: Demand) -> Iterator[Segment]:
     identity = Identity(panels.components)
     final.budget.measure(panels)
-    cells = find_cells(panels, panels.upper[-1] * (1 - 1e-3), identity, final)
+    cells = find_cells(panels, panels.upper[-1] * ROLL_OFF / TOP, identity, final)
     return apply_banded(panels, cells, identity, final.budget)
 
 

@@ -34,29 +34,29 @@ def fit_response(
         taylor = panels.expand(frequencies, parent)
         values, size = _as_rows(rule(frequencies.ravel(), taylor, panels.mode[parent]), taylor)
         coefficients, series = chebyshev.fit(values)
-        # The mode's phase was fitted on a row of its own, so that its rounding is not taken for an error.
-        coefficients[:, 0] += coefficients[:, -1]
-        series[:, -1] = 0
-        return coefficients[:, :-1].copy(), budget.fit_excess(lower, upper, series, size) / _SHARE
+        return coefficients, budget.fit_excess(lower, upper, series, size) / _SHARE
 
     needed = None if everywhere else budget.frequencies.touches
     fitted = chebyshev.refine(attempt, panels.lower, panels.upper, np.arange(panels.lower.size), needed)
     budget.complain_of_fit(fitted, "the response is too rough there, or lost in rounding, to interpolate.")
-    return Panels(fitted.lower, fitted.upper, panels.mode[fitted.tag], fitted.coefficients)
+    response = Panels(fitted.lower, fitted.upper, panels.mode[fitted.tag], fitted.coefficients)
+    is_whole = fitted.lower is panels.lower
+    carriers = panels if is_whole else panels.cut(fitted.lower, fitted.upper, fitted.tag)
+    response.coefficients[:, 0] += carriers.coefficients[:, 0]
+    return response
 
 
 @compiled
 def _as_rows(result: RealArray, taylor: RealArray) -> tuple[RealArray, RealArray]:
-    """A rule's result by panel, row and node, with the mode's phase as a last row; and the mode's size."""
+    """A rule's result by panel, row and node, and the mode's size on each panel."""
     count, rows = result.shape[0] // NODES, result.shape[1]
-    values, size = np.empty((count, rows + 1, NODES)), np.empty(count)
+    values, size = np.empty((count, rows, NODES)), np.empty(count)
     for panel in range(count):
         largest = 0.0
         for k in range(NODES):
             node, power = panel * NODES + k, 0.0
             for row in range(rows):
                 values[panel, row, k] = result[node, row]
-            values[panel, rows, k] = taylor[node, 0, 0]
             for row in range(1, taylor.shape[1]):
                 power += taylor[node, row, 0] ** 2
             largest = max(largest, power)

@@ -111,6 +111,15 @@ class ContinuedMode(ModeModel):
                 phase[beyond] += change
         return amplitude, phase
 
+    def doubt(self, end: float, distance: float) -> float:
+        """How far the continuation is from the mode at ``distance`` inside an end, relative to the mode there."""
+        inside = np.clip(end + (distance if end == self.lowest else -distance), self.lowest, self.highest)
+        factor, change = self._continuation(end, np.array([inside / end]))
+        actual = self.mode(inside)
+        return float(
+            np.abs(self.mode(end) * factor[0] * np.exp(1j * change[0]) - actual) / (np.abs(actual) + 1e-300)
+        )
+
     def _continuation(self, end: float, ratio: RealArray) -> tuple[RealArray, RealArray]:
         from scipy.special import exprel
 
