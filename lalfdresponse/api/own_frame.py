@@ -110,7 +110,7 @@ class Frame:
             raise InputError(
                 f"times must be one time, or a flat array of them, from {first:g} to {last:g} s."
             )
-        quaternions = self._source.quaternions(values.ravel())
+        quaternions = self._source.interpolate(values.ravel())
         return Rotation.from_quat(quaternions[[1, 2, 3, 0]].T.reshape(*values.shape, 4))
 
     def __repr__(self) -> str:

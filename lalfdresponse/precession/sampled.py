@@ -7,6 +7,7 @@ from ..core.errors import AccuracyWarning, InputError, warn
 from .frame import FrameSource
 from .quaternions import inverse, product
 from .radiation_axis import minimal_frames
+from .ringdown import JOIN_WIDTH, join_weights
 
 #: The spline's degree. It needs one more sample than that.
 DEGREE = 5
@@ -14,14 +15,18 @@ DEGREE = 5
 LARGEST_TURN = 1.0
 #: Motion smaller than this many radians does not count towards the rate.
 _FAINT = 1e-3
-#: Precession brings signal from this much earlier into a band.
-_LEAD = 1.25
+#: A frame should start this many times as long before the merger as the band does.
+_LEAD = 3.0
+#: The standard deviation of the frame's start from rest, over the time from there to the merger.
+_RAMP = 1 / 16
 
 
 class SampledFrame(FrameSource):
     """A quintic spline through quaternions (4, n) at increasing times (n,).
 
-    Beyond the samples it keeps its last angular velocity, as a stand-in.
+    It needs a stand-in beyond the samples. After them it keeps its last angular velocity. Towards the past
+    it comes to rest over the first quarter of the time before the merger, since any kink there would leak
+    the loud early inspiral into the band.
     """
 
     def __init__(self, times: RealArray, quaternions: RealArray) -> None:
@@ -31,6 +36,7 @@ class SampledFrame(FrameSource):
         check_sampling(times, 2 * np.arccos(np.minimum(np.abs(overlaps), 1.0)))
         signs = np.cumprod(np.concatenate(([1.0], np.sign(overlaps))))
         self.times = times
+        self._ramp = _RAMP * float(-times[0] if times[0] < 0 < times[-1] else times[-1] - times[0])
         self._spline = make_interp_spline(times, quaternions * signs, DEGREE, axis=1)
         #: The angular velocity at the samples, on the frame's own axes, (3, n).
         self.velocity = 2 * np.array(product(inverse(self._spline(times)), self._spline(times, 1))[1:])
@@ -40,25 +46,30 @@ class SampledFrame(FrameSource):
         turning = change / np.maximum(speed, np.sqrt(_FAINT * change) + 1e-300)
         self._rates = np.hypot(speed, turning)
 
-    def quaternions(self, times: RealArray) -> RealArray:
-        inside = np.clip(times, self.times[0], self.times[-1])
-        values = self._spline(inside)
-        beyond = times != inside
-        if beyond.any():
-            excess = (times - inside)[beyond]
-            turn = self.velocity[:, np.where(excess < 0, 0, -1)] * excess / 2
-            angle = np.linalg.norm(turn, axis=0)
-            values[:, beyond] = product(values[:, beyond], (np.cos(angle), *(turn * np.sinc(angle / np.pi))))
+    def interpolate(self, times: RealArray) -> RealArray:
+        """The quaternions (4, n) with no stand-in. They hold still beyond the samples."""
+        values = self._spline(np.clip(times, self.times[0], self.times[-1]))
         return np.ascontiguousarray(values / np.linalg.norm(values, axis=0))
+
+    def quaternions(self, times: RealArray) -> RealArray:
+        scale = self._ramp / JOIN_WIDTH
+        elapsed = (times - self.times[0]) / scale
+        values = self.interpolate(times + scale * (join_weights(elapsed)[1] - elapsed))
+        after = times > self.times[-1]
+        turn = np.outer(self.velocity[:, -1], times[after] - self.times[-1]) / 2
+        angle = np.linalg.norm(turn, axis=0)
+        values[:, after] = product(values[:, after], (np.cos(angle), *(turn * np.sinc(angle / np.pi))))
+        return values
 
     def rate(self, start: RealArray, end: RealArray) -> RealArray:
         first, last = np.broadcast_arrays(
             np.searchsorted(self.times, start), np.searchsorted(self.times, end)
         )
         spans = zip(first.flat, last.flat, strict=True)
-        return np.reshape(
-            [self._rates[max(min(i, j) - 1, 0) : max(i, j) + 1].max() for i, j in spans], first.shape
-        )
+        fastest = [self._rates[max(min(i, j) - 1, 0) : max(i, j) + 1].max() for i, j in spans]
+        weight = join_weights((np.asarray(end, float) - self.times[0]) * (JOIN_WIDTH / self._ramp))[0]
+        starting = (start < self.times[0] + 6 * self._ramp) & (weight > 0)
+        return np.maximum(weight * np.reshape(fastest, first.shape), starting / self._ramp)
 
     def check_span(self, start: float, end: float) -> None:
         first, last = self.times[0], self.times[-1]

@@ -9,7 +9,8 @@ from tests.references.frames import as_quaternions, cone
 
 TIMES = np.linspace(0, 40, 801)
 OPENING, RATE = 1.3, 0.7
-FRAME = SampledFrame(TIMES, as_quaternions(cone(TIMES, OPENING, RATE)))
+SAMPLES = np.linspace(-40, 40, 1601)
+FRAME = SampledFrame(SAMPLES, as_quaternions(cone(SAMPLES, OPENING, RATE)))
 
 
 def wigner(l, row, column, time):
