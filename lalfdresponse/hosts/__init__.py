@@ -1,1 +1,1 @@
-"""Thin layers for other packages. Only the modules and names in the manual are public."""
+"""The hosts. ``bilby``, ``gwsignal`` and ``pycbc`` are public, each as far as its ``__all__``."""
