@@ -8,7 +8,7 @@ import numpy as np
 from ..core.arrays import RealArray
 from ..core.errors import AccuracyWarning, InputError, warn
 from .orbits import ANGULAR_RATE, EMITTERS, RECEIVERS, YEAR, Orbit
-from .spline import POWERS, REACH, derivative, extrapolate, fit_periodic
+from .spline import POWERS, REACH, derivative, extrapolate, fit, polynomials
 
 # The table holds ten vectors in seconds: each link's from emission to reception, each spacecraft's from the
 # centre, and the centre's. The columns are their x, y and z in turn, and then the six light times.
@@ -20,7 +20,7 @@ _MOST_STEPS = 2**14
 _WANTED_ERROR, _WORST_ERROR = 3e-8, 1e-5  # seconds
 _MARGIN = REACH + 8  # the differences for velocity and acceleration spoil 8 more samples
 _OVERRUN = 8  # how many steps an orbit is extrapolated before it comes to rest
-_BLOCK, _MOST_BLOCKS = 128, 128
+_BLOCK, _MOST_BLOCKS = 128, 1024
 
 
 class Piece(NamedTuple):
@@ -55,17 +55,17 @@ class OrbitTable:
             self._step = length / count
             if self._orbit:  # whole seconds, so that times move between blocks without rounding
                 self._step = float(round(self._step))
-            coefficients, error = self._fit(orbit, 0, count)
+            weights, error = self._fit(orbit, 0, count)
             if error <= _WANTED_ERROR or 2 * count > _MOST_STEPS or self._step < 4000:
                 break
             count *= 2
         self._check(error)
-        overrun = _OVERRUN + 1 if self.span else 0
+        coefficients, overrun = polynomials(weights), _OVERRUN + 1 if self.span else 0
         self._whole = Piece(coefficients, orbit.start - overrun * self._step, self._step)
         self._measure(coefficients[overrun : overrun + count])
 
     def _fit(self, orbit: Orbit, first: int, count: int) -> tuple[RealArray, float]:
-        """The polynomials of some steps, and their error in seconds between the samples."""
+        """The spline's weights for some steps, and its error in seconds between the samples."""
         margin = 0 if self.period or self.span else _MARGIN
         times = orbit.start + self._step * np.arange(first - margin, first + count + margin)
         if self.span:
@@ -79,12 +79,12 @@ class OrbitTable:
         overrun = _OVERRUN + 1 if self.span else 0
         if self.span:
             margin, samples = _MARGIN, extrapolate(samples, _MARGIN + overrun)
-        coefficients = fit_periodic(self._columns(samples))[margin : margin + count + 2 * overrun].copy()
+        weights = fit(self._columns(samples), margin, count + 2 * overrun)
 
         fraction = (math.sqrt(5) - 1) / 2  # irrational, so that no harmonic hides between the samples
         exact, _ = orbit.sample(orbit.start + self._step * (np.arange(first, first + count) + fraction))
-        found = coefficients[overrun : overrun + count] @ fraction ** np.arange(POWERS)
-        return coefficients, float(np.abs(_positions(found) - exact).max())
+        found = polynomials(weights, overrun + np.arange(count)) @ fraction ** np.arange(POWERS)
+        return weights, float(np.abs(_positions(found) - exact).max())
 
     def _columns(self, samples: RealArray) -> RealArray:
         light_times, centre = samples[:, :6, None], samples[:, None, 15:]
@@ -147,20 +147,24 @@ class OrbitTable:
         return self._whole, inside + overrun * past * rate, rate**9
 
     def _gather(self, times: RealArray) -> tuple[Piece, RealArray]:
-        """The blocks that hold some times, set end to end, with the times moved to match."""
+        """The steps that hold some times, set end to end, with the times moved to match."""
         assert self._orbit is not None
-        length = _BLOCK * self._step
-        blocks, within = np.divmod(times - self._orbit.start, length)
-        needed, places = np.unique(blocks, return_inverse=True)
-        parts = [self._block(self._orbit, int(index)) for index in needed]
-        # One more step at the end of each block takes any time that rounds up to its edge.
-        moved = within + places * (length + self._step)
-        return Piece(parts[0] if len(parts) == 1 else np.concatenate(parts), 0.0, self._step), moved
+        steps, within = np.divmod(times - self._orbit.start, self._step)
+        needed, places = np.unique(steps.astype(np.int64), return_inverse=True)
+        blocks, firsts = np.unique(needed // _BLOCK, return_index=True)
+        parts = [
+            polynomials(self._block(self._orbit, int(block)), some % _BLOCK)
+            for block, some in zip(blocks, np.split(needed, firsts[1:]), strict=True)
+        ]
+        # Neighbours here may be far apart in time, so rounding must not carry a time over an edge.
+        slack = 4 * np.spacing(len(needed) * self._step)
+        moved = places * self._step + np.clip(within, slack, self._step - slack)
+        return Piece(np.concatenate(parts), 0.0, self._step), moved
 
     def _block(self, orbit: Orbit, index: int) -> RealArray:
         found = self._blocks.get(index)
         if found is None:
-            found, error = self._fit(orbit, index * _BLOCK, _BLOCK + 1)
+            found, error = self._fit(orbit, index * _BLOCK, _BLOCK)
             self._check(error)
             if len(self._blocks) >= _MOST_BLOCKS:
                 self._blocks = {}

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..core.arrays import RealArray
+from ..core.arrays import IntegerArray, RealArray
 from ..core.compiled import inlined
 
 DEGREE = 7
@@ -28,16 +28,21 @@ _PIECES = np.array(
 ) / math.factorial(DEGREE)
 
 
-def fit_periodic(samples: RealArray) -> RealArray:
-    """Coefficients (steps, columns, power) in the fraction of a step, from samples (steps, columns).
+def fit(samples: RealArray, first: int, count: int) -> RealArray:
+    """The B-splines' weights for ``count`` steps from sample ``first``, of samples (time, column).
 
-    For samples that are not periodic, the result holds from ``REACH`` steps inside either end.
+    The samples are taken as periodic. If they are not, the steps must lie ``REACH`` inside either end.
     """
-    count = len(samples)
-    offsets = np.arange(POWERS) - DEGREE // 2
-    gain = np.cos(2 * np.pi * np.outer(np.fft.rfftfreq(count), offsets)) @ _PIECES[:, 0]
-    weights = np.fft.irfft(np.fft.rfft(samples, axis=0) / gain[:, None], count, axis=0)
-    return weights[(np.arange(count)[:, None] + offsets) % count].swapaxes(1, 2) @ _PIECES
+    size, offsets = len(samples), np.arange(POWERS) - DEGREE // 2
+    gain = np.cos(2 * np.pi * np.outer(np.fft.rfftfreq(size), offsets)) @ _PIECES[:, 0]
+    weights = np.fft.irfft(np.fft.rfft(samples, axis=0) / gain[:, None], size, axis=0)
+    return weights[np.arange(first + offsets[0], first + count + offsets[-1]) % size]
+
+
+def polynomials(weights: RealArray, steps: IntegerArray | None = None) -> RealArray:
+    """Coefficients (step, column, power) in the fraction of a step, for some of a fit's steps or all."""
+    steps = np.arange(len(weights) - DEGREE) if steps is None else steps
+    return weights[steps[:, None] + np.arange(POWERS)].swapaxes(1, 2) @ _PIECES
 
 
 def extrapolate(samples: RealArray, count: int) -> RealArray:

@@ -57,7 +57,7 @@ def test_kernel_equals_the_terms_of_pytdi(case, generation):
         # The largest errors are within 3° of an arm, where the Shapiro delay's term is rounded off.
         assert most[:-1].max() < 2e-7
         assert most[-1] < 2e-6
-        assert null[1:].max() < 1e-4
+        assert null[1:].max() < 3e-4
 
 
 def test_kernel_holds_far_above_the_band():

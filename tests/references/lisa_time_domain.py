@@ -7,7 +7,6 @@ simulated alone: it is cut out with smooth edges that lie outside it, and follow
 from dataclasses import dataclass
 
 import lal
-import lalsimulation
 import numpy as np
 from lisagwresponse import GalacticBinary
 from lisaorbits import EqualArmlengthOrbits
@@ -41,30 +40,6 @@ class Signal:
             return np.add(self.times(low, high), self.t_merger)
         times = time_of_frequency(self.polarizations, np.geomspace(low, high, 32)) + self.t_merger
         return np.array([times.min(), times.max()])
-
-
-def lal_polarizations(binary, approximant="IMRPhenomD"):
-    """LAL's own h+ and h× for a ``Binary`` with f_ref set, as a function of frequency."""
-
-    def polarizations(frequencies):
-        sequence = lal.CreateREAL8Vector(len(frequencies))
-        sequence.data = frequencies
-        pair = lalsimulation.SimInspiralChooseFDWaveformSequence(
-            binary.phi_ref,
-            binary.mass_1 * lal.MSUN_SI,
-            binary.mass_2 * lal.MSUN_SI,
-            *binary.spin_1,
-            *binary.spin_2,
-            binary.f_ref,
-            binary.distance * 1e6 * lal.PC_SI,
-            binary.inclination,
-            None,
-            getattr(lalsimulation, approximant),
-            sequence,
-        )
-        return np.array([series.data.data for series in pair])
-
-    return polarizations
 
 
 def time_of_frequency(polarizations, frequencies):
