@@ -114,7 +114,9 @@ class _CarrierMode(ModeModel):
         # Room for two ramps of width 1 / (2π T_f), and for a precessing frame's bandwidth.
         scaled = frequency * self.carrier.mass
         ramp = 1 / math.sqrt(40 / 9 * self._newtonian * scaled ** (-5 / 3))
-        return frequency * max(0.35, 0.85 - 7 * ramp - 0.6 * (math.pi * scaled) ** (2 / 3))
+        lowest = scaled * max(0.35, 0.87 - 6 * ramp - 0.5 * (math.pi * scaled) ** (2 / 3))
+        # A band that holds the merger starts some twenty cycles before it.
+        return min(lowest, (self._newtonian / 150) ** 0.6) / self.carrier.mass
 
 
 @compiled
@@ -145,6 +147,9 @@ def _edges(
             rho = (4 / tolerance) ** (1 / 14)
             axis = (rho + 1 / rho) / 2
             width = min(width, 2 * (axis * abs(pole - edge) - (pole.real - edge)) / (axis**2 - 1))
+            width = min(
+                width, max(6 * pole.imag, 1.2 * (edge - pole.real))
+            )  # the ringdown decays exponentially
         goal = highest
         for junction in junctions:
             if 1.002 * edge < junction < goal:

@@ -14,7 +14,7 @@ from ..parameters.grid import Grid, first_bin
 
 LOWEST_FREQUENCY = 1e-10
 _STRAIN_SECONDS = lal.StrainUnit * lal.SecondUnit
-_LARGE = 2**22  # values, from which the memory is checked first
+_LARGE = 2**15  # values, from which the memory is checked first
 
 
 def requested_frequencies(grid: Any) -> tuple[Frequencies, float]:
@@ -55,7 +55,9 @@ def _check_memory(frequencies: Frequencies, channels: int) -> None:
     try:
         if needed > os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"):
             raise MemoryError
-        np.empty(needed, np.uint8)  # only reserves, and fails under a cap
+        # This fails under a cap. It also teaches glibc to keep that much memory between calls, where
+        # handing it back and faulting it in again would take longer than the waveform.
+        np.empty(needed, np.uint8)
     except MemoryError:
         raise InputError(
             f"The grid of {frequencies.stop} frequencies needs {needed / 1e9:.3g} GB for {channels} channels, more "

@@ -1,140 +1,111 @@
-"""The exact transform of one band: to baseband, a short inverse FFT, the kernel, and back.
+"""The exact transform of a band: to baseband, a short inverse FFT, the kernel, and back.
 
-With a single band this is the heterodyning of section IV D.
+With a single band this is the heterodyning of section IV D. The band's tails in time and the response's
+tails in frequency are measured, and the transform is repeated with wider margins until both are negligible.
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
-from numpy.fft import fft, ifft
+from scipy.fft import fft, ifft
 
-from .arrays import ComplexArray, RealArray
+from .arrays import ComplexArray
 from .budget import Budget, Stretch
-from .cells import Band
 from .compiled import compiled
-from .demand import Boxes, Demand
 from .errors import InputError
+from .jobs import Extent, Job
 from .kernel import Kernel
 from .output import Frequencies, Output
-from .panels import Panels
-from .ramps import Ramp
+from .ramps import Ramp, keep_between
 from .segment import ACCURACY, Segment, fast_size
 from .separation import apply_separated
 
 MAXIMUM_SAMPLES = 2**24
-_SHARE = 0.25
+#: Margins grow only while a band has fewer samples than this.
+_LARGE = 2**21
+_ATTEMPTS = 12
+_TAILS_SHARE, _ALIASING_SHARE = 0.4, 0.15
 _TAPER_SIGMAS = 5.0
-_ATTEMPTS = 8
 
 
-def transform_band(
-    source: Panels | Segment, band: Band, kernel: Kernel, budget: Budget, mode: int
-) -> Segment:
-    """The kernel's response to one band of ``source``.
-
-    The band's tails in time and the response's tails in frequency are measured, and the
-    transform is repeated with wider margins until both are within the tolerance.
-    """
-    if isinstance(source, Segment):
-        support, gain = (source.lowest, source.highest), source.gain
-    else:
-        support, gain = (0.0, math.inf), 1.0
-    lower = max(min(band.rise.start, band.fall.start), support[0])
-    upper = min(max(band.rise.end, band.fall.end), support[1])
-    duration = band.late - band.early
-    slowest = min(ramp.width for ramp in (band.rise, band.fall))
-    margin = max(0.1 * band.rise.sigmas / slowest, duration / 12, 6 / (upper - lower))
-    guard = kernel.overshoot(budget.tolerance) * band.bandwidth
-    segment, reason = None, ""
+def transform(jobs: Sequence[Job], extent: Extent, budget: Budget) -> Segment:
+    """The sum of the kernels' responses to some bands, on one grid that holds ``extent``."""
+    first = jobs[0]
+    kernel = first.kernel.beside([job.kernel for job in jobs[1:]]) if len(jobs) > 1 else first.kernel
+    gain = first.source.gain if isinstance(first.source, Segment) else 1.0
+    reach = first.kernel.overshoot(budget.tolerance) * extent.bandwidth
+    margin, below, above = extent.margin, extent.lower - extent.lowest, extent.highest - extent.upper
     for attempts_left in range(_ATTEMPTS - 1, -1, -1):
-        reference, slack = _delays(kernel, band.early - margin, band.late + margin)
-        start, period = band.early - margin - slack, duration + 2 * (margin + slack)
-        watched = (upper - lower + 2 * guard) / 32 + 4 / period
-        needed = period * (upper - lower + 2 * (guard + watched))
-        if needed > (MAXIMUM_SAMPLES if segment is None else MAXIMUM_SAMPLES / 8):
-            if segment is not None:
-                break
-            if period * (upper - lower) > MAXIMUM_SAMPLES / 4 or not guard:
-                raise InputError(
-                    f"The band from {lower:g} to {upper:g} Hz needs {needed:.3g} samples, above the limit of "
-                    f"{MAXIMUM_SAMPLES}. Raise f_min or the tolerance."
-                )
-            guard = min(guard, MAXIMUM_SAMPLES / 16 / period)
+        reference, slack = _delays(kernel, extent.early - margin, extent.late + margin)
+        start, period = extent.early - margin - slack, extent.late - extent.early + 2 * (margin + slack)
+        below, above = min(below, _LARGE / period), min(above, _LARGE / period)
+        watched = (
+            extent.upper - extent.lower + below + above
+        ) / 40 + 4 / period  # this much should stay empty
+        lowest, highest = extent.lower - below - watched, extent.upper + above + watched
+        size = _checked_size(period * (highest - lowest), extent)
+        step, origin = 1 / period, (lowest + highest - size / period) / 2
+        may_grow = attempts_left and size < _LARGE
+
+        spectrum = _sample(jobs, origin, step, size, start)
+        whole, width = ifft(spectrum), margin / (2 * _TAPER_SIGMAS)
+        series, edge = whole.copy(), slack + margin / 2
+        keep_between(
+            series,
+            0.0,
+            period / size,
+            Ramp(edge, width, _TAPER_SIGMAS),
+            Ramp(period - edge, width, _TAPER_SIGMAS),
+        )
+        whole -= series
+        # The tails of different modes do not line up, so their sum has their combined norm.
+        tails = fft(whole if len(jobs) == 1 else whole.sum(axis=0, keepdims=True), overwrite_x=True)
+        has_tails = budget.spectrum_excess(tails, origin, step, reach) > _TAILS_SHARE * gain
+        if has_tails and may_grow:
+            margin = 2 * margin + (extent.late - extent.early) / 8
             continue
-        size, step = fast_size(needed), 1 / period
-        origin = (lower + upper - size * step) / 2
-        spectrum = _sample(source, band, origin, step, size, lower, upper, start)
-        series = ifft(spectrum)
-        half_taper = margin / (2 * _TAPER_SIGMAS)
-        offsets = np.arange(size) * (period / size)
-        inside = Ramp(slack + margin / 2, half_taper, _TAPER_SIGMAS)(np.minimum(offsets, period - offsets))
-        removed = fft(series * (1 - inside))
-        is_too_short = budget.spectrum_excess(removed, origin, step) > _SHARE * gain
-        if is_too_short and attempts_left and needed < MAXIMUM_SAMPLES / 16:
-            margin = 2 * margin + duration / 4
-            continue
-        times = start - reference + offsets
+
+        times = np.arange(size) * (period / size) + (start - reference)
         if kernel.delay_spread or kernel.has_delay:
-            turns = 2 * slack * size * step, 2 * band.bandwidth * period
+            turns = 2 * slack * size * step, 2 * extent.bandwidth * period
             frequencies = origin + np.arange(size) * step
             samples = apply_separated(
-                kernel, spectrum - removed, frequencies, times, reference, turns, budget.tolerance / 30
+                kernel, spectrum - tails, frequencies, times, reference, turns, budget.tolerance / 30
             )
-            if samples is None:
-                raise InputError(
-                    f"The delay changes too much, or is not smooth, while the signal is between {lower:g} and "
-                    f"{upper:g} Hz. Give a smooth delay."
-                )
         else:
-            modulation = kernel.modulation(np.zeros((1, size)), times)[:, :, 0]
-            samples = _multiply(np.ascontiguousarray(modulation), series, inside)
+            samples = _multiply(np.ascontiguousarray(kernel.modulation(np.zeros((1, size)), times)), series)
         passed = math.sqrt(np.vdot(samples, samples).real / (np.vdot(series, series).real + 1e-300))
         samples *= size * step
-        segment = Segment(start - reference, period / size, origin, samples, gain * passed)
-        reason = "the mode has a kink or a jump, whose tails last too long to follow." if is_too_short else ""
-        if not _aliasing(segment, watched, budget) > segment.gain:
+        segment = Segment(start - reference, period / size, origin, samples, gain * passed, first.mode)
+        is_aliased = _aliasing(segment, watched, budget) > _ALIASING_SHARE * segment.gain
+        if not (is_aliased and may_grow):
             break
-        reason = "the modulation or delay is too sharp to sample."
-        guard = 2 * guard + 4 * watched
-    if segment is None:
-        raise InputError(f"The band from {lower:g} to {upper:g} Hz cannot be sampled. Raise the tolerance.")
-    if not reason and budget.promise < ACCURACY:
-        reason = f"the banded transform is good to about {ACCURACY:g}."
-    if reason:
-        budget.complain(segment.lowest, segment.highest, reason)
+        below, above = (max(below, above) * 1.7 + 3 * watched,) * 2
+    if has_tails:
+        budget.complain(
+            extent.lower, extent.upper, "the mode has a kink or a jump, whose tails last too long to follow."
+        )
+    if is_aliased:
+        budget.complain(-math.inf, math.inf, "the modulation or delay is too sharp to sample.")
+    if budget.promise < ACCURACY:
+        budget.complain(extent.lower, extent.upper, f"the banded transform is good to about {ACCURACY:g}.")
     if budget.log is not None:
-        ends = max(band.rise.centre, lower), min(band.fall.centre, upper)
-        budget.log.append(Stretch(mode, type(kernel).__name__, *map(float, ends), "Banded", 0, segment.size))
+        for job in jobs:
+            ends = max(job.band.rise.centre, job.extent.lower), min(job.band.fall.centre, job.extent.upper)
+            budget.log.append(
+                Stretch(job.mode, type(job.kernel).__name__, *map(float, ends), "Banded", 0, size)
+            )
     return segment
 
 
-def transform_segment(segment: Segment, kernel: Kernel, demand: Demand, mode: int) -> Segment | None:
-    """A second kernel's response to as much of a segment as matters, or None if none of it does."""
-    budget = demand.budget
-    sigmas = budget.sigmas + 1
-    lower, upper = segment.lowest, segment.highest
-    # A merger spans kilohertz, of which LISA may be asked for millihertz.
-    while True:
-        edges = np.linspace(lower, upper, 17)
-        width = (upper - lower) / (16 * sigmas)
-        times = np.full(16, segment.start - 1 / width), np.full(16, segment.end + 1 / width)
-        boxes = Boxes(edges[:-1] - sigmas * width, edges[1:] + sigmas * width, *times)
-        boxes, bandwidth = boxes.through(kernel, budget.tolerance)
-        wanted = demand.judge(boxes)[0].nonzero()[0]
-        if not wanted.size:
-            return None
-        lower, upper = edges[wanted[0]], edges[wanted[-1] + 1]
-        if wanted[-1] - wanted[0] > 7 or width * (segment.end - segment.start + kernel.delay_spread) < 1:
-            break
-    rise, fall = Ramp(lower, width, sigmas), Ramp(upper, width, sigmas)
-    is_cut = lower > segment.lowest or upper < segment.highest
-    if lower == segment.lowest:
-        rise = Ramp(lower - 1e3 * sigmas * width, 1e3 * width, sigmas)
-    if upper == segment.highest:
-        fall = Ramp(upper + 1e3 * sigmas * width, 1e3 * width, sigmas)
-    spread = sigmas / (2 * np.pi * width) if is_cut else 0.0
-    band = Band(rise, fall, segment.start - spread, segment.end + spread, bandwidth[wanted].max())
-    return transform_band(segment, band, kernel, budget, mode)
+def _checked_size(needed: float, extent: Extent) -> int:
+    if needed > MAXIMUM_SAMPLES:
+        raise InputError(
+            f"The band from {extent.lower:g} to {extent.upper:g} Hz needs {needed:.3g} samples, above the limit of "
+            f"{MAXIMUM_SAMPLES}. Raise f_min or the tolerance."
+        )
+    return fast_size(needed)
 
 
 def _delays(kernel: Kernel, early: float, late: float) -> tuple[float, float]:
@@ -142,46 +113,42 @@ def _delays(kernel: Kernel, early: float, late: float) -> tuple[float, float]:
     found = kernel.arrival_delay(np.linspace(early, late, 65)) if kernel.has_delay else None
     if found is None:
         return 0.0, kernel.delay_spread
-    least, most = found[0].min(), found[0].max()
+    least, most = float(found[0].min()), float(found[0].max())
     return (least + most) / 2, 0.55 * (most - least) + kernel.delay_spread
 
 
-def _sample(
-    source: Panels | Segment,
-    band: Band,
-    origin: float,
-    step: float,
-    size: int,
-    lower: float,
-    upper: float,
-    start: float,
-) -> ComplexArray:
-    """The band's spectrum on an FFT's grid, with time counted from ``start``."""
-    first, stop = math.ceil((lower - origin) / step), math.floor((upper - origin) / step) + 1
-    rows = source.channels if isinstance(source, Segment) else source.components
-    spectrum = np.empty((rows, size), complex)
-    source.add_to(Output(Frequencies.uniform(origin, step, first, stop), spectrum), -start)
-    frequencies = origin + np.arange(first, stop) * step
-    spectrum[:, first:stop] *= band.rise(frequencies) - band.fall(frequencies)
+def _sample(jobs: Sequence[Job], origin: float, step: float, size: int, start: float) -> ComplexArray:
+    """The bands' spectra, one under another, on an FFT's grid, with time counted from ``start``."""
+    inputs = jobs[0].kernel.inputs
+    spectrum = np.empty((len(jobs) * inputs, size), complex)
+    for index, job in enumerate(jobs):
+        first, last = (
+            math.ceil((job.extent.lower - origin) / step),
+            math.floor((job.extent.upper - origin) / step),
+        )
+        rows = spectrum[index * inputs : (index + 1) * inputs]
+        job.source.add_to(Output(Frequencies.uniform(origin, step, first, last + 1), rows), -start)
+        keep_between(rows, origin, step, job.band.rise, job.band.fall, first, last + 1)
     return spectrum
 
 
 def _aliasing(segment: Segment, watched: float, budget: Budget) -> float:
-    """The spectrum within ``watched`` Hz of its ends, over what the tolerance allows there."""
+    """The spectrum within ``watched`` Hz of its ends, over the tolerance."""
     step = 1 / (2 * segment.size * segment.step)
-    count = int(watched / step)
-    ends = (
-        (segment.lowest, segment.table[:, :count]),
-        (segment.highest - count * step, segment.table[:, -count:]),
-    )
-    return math.hypot(*(budget.spectrum_excess(part.copy(), at, step) for at, part in ends)) * 2 / _SHARE
+    count = int(watched / step) + 1
+    bottom = budget.spectrum_excess(segment.table[:, :count].copy(), segment.lowest, step)
+    top = budget.spectrum_excess(segment.table[:, -count:].copy(), segment.highest - count * step, step)
+    return math.hypot(bottom, top)
 
 
 @compiled
-def _multiply(modulation: ComplexArray, series: ComplexArray, weights: RealArray) -> ComplexArray:
-    result = np.zeros((modulation.shape[0], weights.size), np.complex128)
-    for channel in range(modulation.shape[0]):
-        for component in range(modulation.shape[1]):
-            for n in range(weights.size):
-                result[channel, n] += modulation[channel, component, n] * series[component, n] * weights[n]
+def _multiply(modulation: ComplexArray, series: ComplexArray) -> ComplexArray:
+    channels, inputs, _, size = modulation.shape
+    result = np.empty((channels, size), np.complex128)
+    for channel in range(channels):
+        for n in range(size):
+            result[channel, n] = modulation[channel, 0, 0, n] * series[0, n]
+        for component in range(1, inputs):
+            for n in range(size):
+                result[channel, n] += modulation[channel, component, 0, n] * series[component, n]
     return result

@@ -16,6 +16,7 @@ from .panels import Panels
 NO_SIGNAL = 3e-4
 #: The relative rounding error of a model's phase.
 _PHASE_ROUNDING = 1e-15
+_FLAT = np.ones((2, 1))
 
 
 class Stretch(NamedTuple):
@@ -50,7 +51,9 @@ class Budget:
         self.lowest, self.highest = frequencies.lowest, frequencies.highest
         self.log = log
         self.problems: dict[str, tuple[float, float]] = {}
-        self.level = np.ones((2, 1))
+        self.level = _FLAT
+        #: Whether a later stage may carry errors into the band from outside it.
+        self.is_leaky = False
         # Few frequencies do not average a local error away, as a dense octave does.
         octaves = max(1.0, math.log2(self.highest / self.lowest))
         self._averaging = math.sqrt((frequencies.stop - frequencies.first) / octaves) / 4
@@ -58,7 +61,17 @@ class Budget:
     @property
     def sigmas(self) -> float:
         """How many widths from its middle a Gaussian ramp is cut off."""
-        return max(2.5, math.sqrt(-2 * math.log(self.tolerance)) - 0.5)
+        return _sigmas(self.tolerance)
+
+    def sigmas_for(self, panels: Panels) -> float:
+        """The same for one mode, which may have longer tails if its inspiral is weak."""
+        return _sigmas(
+            min(
+                0.3,
+                self.tolerance
+                / _inspiral_share(panels.lower, panels.upper, panels.coefficients, self.level, self.lowest),
+            )
+        )
 
     def measure(self, panels: Panels) -> None:
         """Tabulate the level, the amplitude of all modes and components together, at quarter octaves."""
@@ -76,10 +89,18 @@ class Budget:
             _fit_excess(lower, upper, series, amplitude, self.level, span, self._averaging) / self.tolerance
         )
 
-    def spectrum_excess(self, spectrum: ComplexArray, origin: float, step: float) -> float:
-        """The norm of an error spectrum over the tolerance, as if it all fell into one octave."""
-        span = self.highest - self.lowest
-        return _relative_norm(spectrum, origin, step, self.level, self.highest, span) / self.tolerance
+    def spectrum_excess(
+        self, spectrum: ComplexArray, origin: float, step: float, reach: float = math.inf
+    ) -> float:
+        """The norm of an error spectrum over the tolerance, as if it all fell into one octave.
+
+        What lies more than ``reach`` Hz below the band asked for does not count.
+        """
+        floor = -math.inf if self.is_leaky else self.lowest - reach
+        return (
+            _relative_norm(spectrum, origin, step, self.level, floor, self.lowest, self.highest)
+            / self.tolerance
+        )
 
     def complain(self, lower: float, upper: float, reason: str) -> None:
         """Note that a band may miss the tolerance."""
@@ -110,6 +131,32 @@ class Budget:
                 f"{min(upper, self.highest):.6g} Hz: {reason}",
                 AccuracyWarning,
             )
+
+
+def _sigmas(tolerance: float) -> float:
+    return max(2.0, math.sqrt(-2 * math.log(tolerance)) - 0.55)
+
+
+@inlined
+def _middle_amplitude(coefficients: RealArray, panel: int) -> float:
+    power = 0.0
+    for row in range(1, coefficients.shape[1]):
+        power += coefficients[panel, row, 0] ** 2
+    return np.sqrt(power)
+
+
+@compiled
+def _inspiral_share(
+    lower: RealArray, upper: RealArray, coefficients: RealArray, level: RealArray, lowest: float
+) -> float:
+    """The mode's largest part of the level in the band, up to where it has less than a cycle to go."""
+    share = 1e-9
+    for panel in range(lower.size):
+        centre, half_width = (lower[panel] + upper[panel]) / 2, (upper[panel] - lower[panel]) / 2
+        share = max(share, _middle_amplitude(coefficients, panel) / level_at(level, max(centre, lowest)))
+        if centre > lowest and abs(coefficients[panel, 0, 1]) * centre < half_width:
+            break
+    return min(share, 1.0)
 
 
 @inlined
@@ -143,10 +190,7 @@ def _rounded_band(
     for panel in range(lower.size):
         noise = _rounding(coefficients[panel, 0, 0], coefficients[panel, 0, 1], lower[panel], upper[panel])
         if noise > tolerance and upper[panel] > lowest:
-            power = 0.0
-            for row in range(1, coefficients.shape[1]):
-                power += coefficients[panel, row, 0] ** 2
-            if noise * np.sqrt(power) > tolerance * level_at(level, lower[panel]):
+            if noise * _middle_amplitude(coefficients, panel) > tolerance * level_at(level, lower[panel]):
                 start, end = min(start, lower[panel]), max(end, upper[panel])
     return start, end
 
@@ -214,15 +258,21 @@ def _fit_excess(
 
 @compiled
 def _relative_norm(
-    spectrum: ComplexArray, origin: float, step: float, level: RealArray, highest: float, span: float
+    spectrum: ComplexArray,
+    origin: float,
+    step: float,
+    level: RealArray,
+    floor: float,
+    lowest: float,
+    highest: float,
 ) -> float:
     total = 0.0
-    for start in range(0, spectrum.shape[1], 8):
+    for start in range(int(max(0.0, (floor - origin) / step)), spectrum.shape[1], 8):
         power = 0.0
         for row in range(spectrum.shape[0]):
             for k in range(start, min(start + 8, spectrum.shape[1])):
                 power += spectrum[row, k].real ** 2 + spectrum[row, k].imag ** 2
-        frequency = min(max(abs(origin + (start + 4) * step), level[0, 0]), highest)
-        octave = max(min(0.5 * frequency, span), 16 * step)
+        frequency = min(max(abs(origin + (start + 4) * step), lowest), highest)
+        octave = max(min(0.7 * frequency, highest - lowest), 16 * step)
         total += power / level_at(level, frequency) ** 2 * step / octave
     return np.sqrt(total)

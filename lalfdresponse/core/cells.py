@@ -31,9 +31,11 @@ class Cells(NamedTuple):
     late: RealArray
     bandwidth: RealArray
     has_edge: Mask
+    #: How many widths the ramps reach.
+    sigmas: float
 
     def select(self, which: Mask | slice) -> "Cells":
-        return Cells(*[column[which] for column in self])
+        return Cells(*[column[which] for column in self[:-1]], self.sigmas)  # type: ignore[call-arg, index]
 
     def runs(self, labels: Mask | None = None) -> list[slice]:
         """The stretches of cells that touch each other and have one label."""
@@ -52,11 +54,13 @@ class Band(NamedTuple):
     early: float
     late: float
     bandwidth: float
+    #: Whether the band runs to the end of the mode.
+    is_last: bool = False
 
 
 def find_cells(panels: Panels, top: float, kernel: Kernel, demand: Demand) -> Cells:
     """The cells of one mode, up to ``top``, that matter once they have passed the kernel."""
-    sigmas, tolerance = demand.budget.sigmas, demand.budget.tolerance
+    sigmas, tolerance = demand.budget.sigmas_for(panels), demand.budget.tolerance
     count = int(panels.lower.searchsorted(top))
     lower, upper = panels.lower[:count], np.minimum(panels.upper[:count], top)
     while True:
@@ -66,7 +70,7 @@ def find_cells(panels: Panels, top: float, kernel: Kernel, demand: Demand) -> Ce
             wanted, has_edge = demand.judge(boxes)
             if not (parts[wanted] > 1).any():
                 has_edge = np.zeros(lower.size, bool) if has_edge is None else has_edge
-                return Cells(lower, upper, *table[:4], bandwidth, has_edge).select(wanted)
+                return Cells(lower, upper, *table[:4], bandwidth, has_edge, sigmas).select(wanted)
             lower, upper, parts = lower[wanted], upper[wanted], parts[wanted]
             if parts.sum() > MAXIMUM_CELLS:
                 raise InputError(
@@ -81,7 +85,6 @@ def group(
     cells: Cells,
     guard: float,
     overhead: float,
-    sigmas: float,
     rise: Ramp | None = None,
     fall: Ramp | None = None,
 ) -> Iterator[Band]:
@@ -89,17 +92,15 @@ def group(
 
     ``guard`` times the bandwidth is sampled either side. ``rise`` and ``fall`` replace the outer ramps.
     """
-    bounds = _cheapest_bounds(*cells[:7], guard, overhead, sigmas).tolist()
-    ramps = [Ramp(cells.lower[i], cells.lower_width[i], sigmas) for i in bounds[:-1]]
-    ramps.append(fall or Ramp(cells.upper[-1], cells.upper_width[-1], sigmas))
-    ramps[0] = rise or ramps[0]
-    for i, (first, stop) in enumerate(zip(bounds, bounds[1:], strict=False)):
-        early, late = cells.early[first:stop].min(), cells.late[first:stop].max()
-        for ramp in (ramps[i], ramps[i + 1]):
-            if ramp is rise or ramp is fall:
-                span = panels.time_span(ramp.start, ramp.end)
+    sigmas = cells.sigmas
+    table = _cheapest_bands(*cells[:7], guard, overhead, sigmas).tolist()
+    for i, (lower, lower_width, upper, upper_width, early, late, bandwidth) in enumerate(table):
+        ramps = [Ramp(lower, lower_width, sigmas), Ramp(upper, upper_width, sigmas)]
+        for side, outer in enumerate((rise if i == 0 else None, fall if i == len(table) - 1 else None)):
+            if outer is not None:
+                ramps[side], span = outer, panels.time_span(outer.start, outer.end)
                 early, late = min(early, span[0]), max(late, span[1])
-        yield Band(ramps[i], ramps[i + 1], early, late, cells.bandwidth[first:stop].max())
+        yield Band(ramps[0], ramps[1], early, late, bandwidth, ramps[1].end >= 0.99 * panels.upper[-1])
 
 
 @inlined
@@ -147,7 +148,7 @@ def _describe(
 
 
 @compiled
-def _cheapest_bounds(
+def _cheapest_bands(
     lower: RealArray,
     upper: RealArray,
     lower_width: RealArray,
@@ -158,8 +159,8 @@ def _cheapest_bounds(
     guard: float,
     overhead: float,
     sigmas: float,
-) -> IntegerArray:
-    """The indices of the cells that start a band, then the number of cells, by dynamic programming."""
+) -> RealArray:
+    """By dynamic programming: a row for each band, of two ramps' centres and widths, its times and bandwidth."""
     count = lower.size
     best, following = np.empty(count + 1), np.empty(count + 1, np.int64)
     best[count] = 0.0
@@ -174,14 +175,20 @@ def _cheapest_bounds(
                 + sigmas * (lower_width[first] + upper_width[last])
                 + 2 * guard * widest
             )
-            samples = (end - start + 0.2 * sigmas / lower_width[first]) * rate
+            samples = (end - start + 0.16 * sigmas / lower_width[first]) * rate
             if samples + overhead + best[last + 1] <= best[first]:
                 best[first], following[first] = samples + overhead + best[last + 1], last + 1
             elif samples > 4 * overhead and last - first > 64:
                 break
-    bounds, size, at = np.empty(count + 1, np.int64), 1, 0
-    bounds[0] = 0
-    while at < count:
-        at = bounds[size] = following[at]
-        size += 1
-    return bounds[:size]
+    table, size, first = np.empty((count, 7)), 0, 0
+    while first < count:
+        stop = following[first]
+        start, end, widest = np.inf, -np.inf, 0.0
+        for cell in range(first, stop):
+            start, end, widest = min(start, early[cell]), max(end, late[cell]), max(widest, bandwidth[cell])
+        table[size, 0], table[size, 1] = lower[first], lower_width[first]
+        table[size, 2] = upper[stop - 1]
+        table[size, 3] = lower_width[stop] if stop < count else upper_width[stop - 1]
+        table[size, 4], table[size, 5], table[size, 6] = start, end, widest
+        size, first = size + 1, stop
+    return table[:size]

@@ -9,17 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from . import chebyshev
-from .banded import transform_band
+
 from .budget import Budget
 from .cells import Cells, group
+from .jobs import OVERHEAD, Job
 from .kernel import Kernel
 from .panels import Panels
 from .ramps import Ramp
-from .segment import Segment
+
+
 from .series import DivergenceError, apply_series, converges
 
-#: What starting a band costs, in samples.
-BAND_OVERHEAD = 1500.0
+
 #: A ramp is this many bandwidths wide, so that the expansion holds across it.
 _RAMP_BANDWIDTHS = 20
 _PANELS_IN_RAMP = 4
@@ -33,8 +34,8 @@ class _Run(NamedTuple):
     fall: Ramp | None = None
 
 
-def apply_chosen(panels: Panels, cells: Cells, kernel: Kernel, budget: Budget) -> Iterator[Panels | Segment]:
-    """The kernel's response to one mode's cells."""
+def choose(panels: Panels, cells: Cells, kernel: Kernel, budget: Budget) -> Iterator[Panels | Job]:
+    """The expansion's response to some of one mode's cells, and bands for the others."""
     expanded, banded = _share_out(panels, cells, kernel, budget)
     if expanded:
         try:
@@ -42,23 +43,21 @@ def apply_chosen(panels: Panels, cells: Cells, kernel: Kernel, budget: Budget) -
         except DivergenceError:
             banded = [_Run(cells.select(run)) for run in cells.runs()]
     for run in banded:
-        yield from _apply_run(panels, run, kernel, budget, BAND_OVERHEAD)
+        yield from _jobs(panels, run, kernel, budget, OVERHEAD)
 
 
-def apply_banded(
-    panels: Panels, cells: Cells, kernel: Kernel, budget: Budget, overhead: float = BAND_OVERHEAD
-) -> Iterator[Segment]:
-    """The same, all in bands."""
+def all_banded(
+    panels: Panels, cells: Cells, kernel: Kernel, budget: Budget, overhead: float = OVERHEAD
+) -> Iterator[Job]:
+    """Bands for all of one mode's cells."""
     for run in cells.runs():
-        yield from _apply_run(panels, _Run(cells.select(run)), kernel, budget, overhead)
+        yield from _jobs(panels, _Run(cells.select(run)), kernel, budget, overhead)
 
 
-def _apply_run(
-    panels: Panels, run: _Run, kernel: Kernel, budget: Budget, overhead: float
-) -> Iterator[Segment]:
-    guard = kernel.overshoot(budget.tolerance)
-    for band in group(panels, run.cells, guard, overhead, budget.sigmas, run.rise, run.fall):
-        yield transform_band(panels, band, kernel, budget, int(panels.mode[0]))
+def _jobs(panels: Panels, run: _Run, kernel: Kernel, budget: Budget, overhead: float) -> Iterator[Job]:
+    guard = 0.6 * kernel.overshoot(budget.tolerance)
+    for band in group(panels, run.cells, guard, overhead, run.rise, run.fall):
+        yield Job.of(panels, band, kernel, budget)
 
 
 def _share_out(panels: Panels, cells: Cells, kernel: Kernel, budget: Budget) -> tuple[list[_Run], list[_Run]]:

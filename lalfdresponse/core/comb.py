@@ -37,17 +37,20 @@ def extent(magnitudes: RealArray, truncation: float) -> int:
     return max(0, int((from_outside >= truncation).sum()) - 1)
 
 
+def _relative_extent(magnitudes: RealArray, truncation: float) -> int:
+    return extent(magnitudes, truncation * float(np.linalg.norm(magnitudes)) + 1e-300)
+
+
 def spectrum(kernel: Kernel, frequency: float, period: float, truncation: float) -> RealArray:
-    """|c_n| at one frequency over G's root mean square, for n from -size/2, and well past ``extent``."""
+    """|c_n| at one frequency, for n from -size/2, until what is left is ``truncation`` of their L2 norm."""
     at = np.array([frequency])
     # Fewer samples than the bandwidth asks for could fold a lone high harmonic onto a low one.
     fastest = kernel.bandwidth(at, np.zeros(1), np.array([period]))[0] * period
     size = max(64, 1 << int(min(fastest, MAXIMUM_TEETH) * 2).bit_length())
     while size <= 4 * MAXIMUM_TEETH:
         magnitudes = np.linalg.norm(coefficients(kernel, at, period, size), axis=(0, 1))[0]
-        magnitudes /= np.linalg.norm(magnitudes) or 1.0
-        magnitudes[magnitudes < _ROUNDING] = 0  # its sum would never converge
-        if extent(magnitudes, truncation) < size // 4:
+        magnitudes[magnitudes < _ROUNDING * np.linalg.norm(magnitudes)] = 0  # its sum would never converge
+        if _relative_extent(magnitudes, truncation) < size // 4:
             return magnitudes
         size *= 2
     raise InputError(
@@ -66,7 +69,7 @@ def comb_response(
 ) -> RealArray:
     """The comb's sum for one mode, laid out as a Rule's result."""
     ends = frequencies.min(), frequencies.max()
-    count = 1 + max(extent(spectrum(kernel, end, period, truncation), truncation) for end in ends)
+    count = 1 + max(_relative_extent(spectrum(kernel, end, period, truncation), truncation) for end in ends)
     teeth, size = np.arange(-count, count + 1), 1 << (2 * count + 8).bit_length()
     found = kernel.delay(np.arange(64) * (period / 64))
     reach = kernel.delay_spread + (0.0 if found is None else np.abs(found[0]).max())

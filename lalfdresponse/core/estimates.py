@@ -8,7 +8,7 @@ from .arrays import ComplexArray, RealArray
 from .budget import Budget
 from .kernel import Kernel
 from .output import Frequencies
-from .panels import amplitudes, signed_chirp_time_squared, time_of_frequency
+from .panels import Panels, amplitudes, signed_chirp_time_squared, time_of_frequency
 from .signal import ModeModel, Signal
 from .stencil import derivative_weights
 
@@ -34,17 +34,17 @@ class Estimates(NamedTuple):
     delay: RealArray
 
 
-def expansion(model: ModeModel, weights: ComplexArray, frequencies: RealArray) -> RealArray:
-    """``Panels.expand`` of a mode with components ``weights``, at increasing frequencies up to its cutoff."""
+def fitted(model: ModeModel, weights: ComplexArray, frequencies: RealArray) -> Panels:
+    """A mode with components ``weights``, over the span of increasing frequencies."""
     signal = Signal([model], weights[None].copy(), Budget(_FIT_TOLERANCE, Frequencies.listed(frequencies)))
     signal.cover_request()
-    return signal.panels.expand(frequencies)
+    return signal.panels
 
 
 def estimates(
     kernel: Kernel, frequencies: RealArray, taylor: RealArray, *, by_channel: bool = False
 ) -> Estimates:
-    """The estimates at frequencies (n,), for a mode whose ``expansion`` there is ``taylor``.
+    """The estimates at frequencies (n,), for a mode whose ``Panels.expand`` there is ``taylor``.
 
     Each has shape (n,), or (channels, n) ``by_channel``. It is infinite at an exact null of the response.
     """

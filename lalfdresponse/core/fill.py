@@ -29,28 +29,46 @@ def _short_reach(coefficients: RealArray, panel: int) -> float:
 
 
 @inlined
-def _horner(terms: RealArray, row: int, count: int, x: float) -> float:
-    total = terms[row, count - 1]
+def _shift(coefficients: RealArray, panel: int, x: float, terms: RealArray) -> None:
+    """The short Taylor series of each row about x."""
+    for row in range(coefficients.shape[1]):
+        c0 = c1 = c2 = c3 = c4 = c5 = 0.0
+        for k in range(NODES - 1, -1, -1):
+            c5, c4, c3, c2, c1 = c5 * x + c4, c4 * x + c3, c3 * x + c2, c2 * x + c1, c1 * x + c0
+            c0 = c0 * x + coefficients[panel, row, k]
+        terms[0, row, 0], terms[0, row, 1], terms[0, row, 2] = c0, c1, c2
+        terms[0, row, 3], terms[0, row, 4], terms[0, row, 5] = c3, c4, c5
+
+
+@inlined
+def _horner(terms: RealArray, panel: int, row: int, count: int, x: float) -> float:
+    total = terms[panel, row, count - 1]
     for k in range(count - 2, -1, -1):
-        total = total * x + terms[row, k]
+        total = total * x + terms[panel, row, k]
     return total
 
 
 @inlined
 def _add_block(
-    terms: RealArray, count: int, work: RealArray, size: int, delay: float, addresses: IntegerArray, at: int
+    terms: RealArray,
+    panel: int,
+    count: int,
+    work: RealArray,
+    size: int,
+    delay: float,
+    addresses: IntegerArray,
+    at: int,
 ) -> None:
     """Add polynomial amplitude × exp(2πi (polynomial phase - f delay)). ``work`` holds f and x."""
     for i in range(size):
-        cycles = _horner(terms, 0, count, work[1, i]) - fractional_product(work[0, i], delay)
+        cycles = _horner(terms, panel, 0, count, work[1, i]) - fractional_product(work[0, i], delay)
         work[2, i], work[3, i] = cos_sin(cycles)
     for channel in range(addresses.size):
-        target = row_from(addresses[channel], at, size)
+        target = row_from(addresses[channel], at)
         for i in range(size):
-            real = _horner(terms, 2 * channel + 1, count, work[1, i])
-            imaginary = _horner(terms, 2 * channel + 2, count, work[1, i])
-            target[2 * i] += real * work[2, i] - imaginary * work[3, i]
-            target[2 * i + 1] += real * work[3, i] + imaginary * work[2, i]
+            real = _horner(terms, panel, 2 * channel + 1, count, work[1, i])
+            imaginary = _horner(terms, panel, 2 * channel + 2, count, work[1, i])
+            target[i] += complex(real, imaginary) * complex(work[2, i], work[3, i])
 
 
 @compiled
@@ -69,7 +87,7 @@ def add_panels(
 ) -> None:
     """Add every panel to the rows at ``addresses``, whose first ``to_clear`` entries are zeroed first."""
     rows = coefficients.shape[1]
-    work, terms = np.empty((4, _BLOCK)), np.empty((rows, NODES))
+    work, terms = np.empty((4, _BLOCK)), np.empty((1, rows, _SHORT))
     begins, ends = np.empty(lower.size, np.int64), np.empty(lower.size, np.int64)
     for panel in range(lower.size):
         begins[panel] = index_at(values, origin, step, first, stop, lower[panel])
@@ -81,8 +99,8 @@ def add_panels(
         chunk_stop = min(chunk_start + chunk, total)
         if to_clear:
             for address in addresses:
-                target = row_from(address, chunk_start, chunk_stop - chunk_start)
-                for i in range(target.size):
+                target = row_from(address, chunk_start)
+                for i in range(chunk_stop - chunk_start):
                     target[i] = 0.0
         for panel in range(lower.size):
             at, end = max(begins[panel], chunk_start), min(ends[panel], chunk_stop)
@@ -105,16 +123,9 @@ def add_panels(
                 middle = work[0, size // 2] if is_short else centre
                 for i in range(size):
                     work[1, i] = (work[0, i] - middle) * scale
-                for row in range(rows):
-                    for k in range(NODES):
-                        terms[row, k] = coefficients[panel, row, k]
                 if is_short:
-                    shift = (middle - centre) * scale
-                    for done in range(_SHORT):
-                        for k in range(NODES - 2, done - 1, -1):
-                            for row in range(rows):
-                                terms[row, k] += shift * terms[row, k + 1]
-                    _add_block(terms, _SHORT, work, size, delay, addresses, at)
+                    _shift(coefficients, panel, (middle - centre) * scale, terms)
+                    _add_block(terms, 0, _SHORT, work, size, delay, addresses, at)
                 else:
-                    _add_block(terms, NODES, work, size, delay, addresses, at)
+                    _add_block(coefficients, panel, NODES, work, size, delay, addresses, at)
                 at += size

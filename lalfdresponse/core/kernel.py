@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -74,6 +75,10 @@ class Kernel(ABC):
         The methods pass the times at which the requested, unwindowed part of the signal is really there.
         """
 
+    def beside(self, others: Sequence["Kernel"]) -> "Kernel":
+        """One kernel that takes this one's inputs, then each other's, and adds their outputs. None has delays."""
+        return SideBySide([self, *others])
+
     def __call__(self, frequencies: RealArray, times: RealArray, reference: float = 0.0) -> ComplexArray:
         """G, with the shapes of ``modulation``, less a constant delay of ``reference`` seconds."""
         values = self.modulation(frequencies, times)
@@ -81,6 +86,20 @@ class Kernel(ABC):
         if found is None:
             return values
         return values * np.exp(2j * math.pi * frequencies * (found[0] - reference))
+
+
+class SideBySide(Kernel):
+    """What ``Kernel.beside`` gives."""
+
+    def __init__(self, kernels: Sequence[Kernel]) -> None:
+        self.kernels = kernels
+        self.inputs, self.channels = sum(kernel.inputs for kernel in kernels), kernels[0].channels
+
+    def modulation(self, frequencies: RealArray, times: RealArray) -> ComplexArray:
+        return np.concatenate([kernel.modulation(frequencies, times) for kernel in self.kernels], axis=1)
+
+    def bandwidth(self, frequencies: RealArray, start: RealArray, end: RealArray) -> RealArray:
+        return np.max([kernel.bandwidth(frequencies, start, end) for kernel in self.kernels], axis=0)
 
 
 class Identity(Kernel):

@@ -1,5 +1,6 @@
 """The frequencies that a result is wanted at, and the arrays that it is summed into."""
 
+import ctypes
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
@@ -50,6 +51,13 @@ class Frequencies(NamedTuple):
             return self._replace(stop=max(self.first, math.floor((limit - self.origin) / self.step) + 1))
         return self._replace(stop=max(self.first, int(np.searchsorted(self.values, limit, "right"))))
 
+    def count_between(self, lower: float, upper: float) -> float:
+        """About how many lie between two frequencies within the band."""
+        if self.step:
+            return (upper - lower) / self.step
+        first, stop = self.values.searchsorted((lower, upper))
+        return stop - first
+
     def touches(self, lower: RealArray, upper: RealArray) -> Mask:
         """Which intervals hold one of the frequencies."""
         if self.step:
@@ -70,18 +78,14 @@ class Output:
         self.rows = rows
         self.size = len(rows[0])
         self.is_blank = True
-        for row in rows if isinstance(rows, list | tuple) else (rows,):
-            if (
-                row.dtype != complex
-                or not row.flags.carray
-                or not frequencies.stop <= row.shape[-1] == self.size
-            ):
-                raise TypeError("Output needs contiguous, writable complex rows that span the frequencies.")
         # Addresses let one compiled signature write to any number of separate arrays.
         if isinstance(rows, np.ndarray):
-            self.addresses = np.arange(len(rows)) * rows.strides[0] + rows.ctypes.data
+            first, stride = _address(rows, self.size), rows.strides[0]
+            self.addresses = np.arange(first, first + len(rows) * stride, stride)
         else:
-            self.addresses = np.array([row.ctypes.data for row in rows])
+            self.addresses = np.array([_address(row, self.size) for row in rows])
+        if frequencies.stop > self.size or frequencies.first < 0:
+            raise TypeError("The output's rows must span its frequencies.")
 
     @classmethod
     def allocate(cls, frequencies: Frequencies, channels: int, size: int | None = None) -> "Output":
@@ -93,6 +97,12 @@ class Output:
             for row in self.rows:
                 row.fill(0)
             self.is_blank = False
+
+
+def _address(array: ComplexArray, size: int) -> int:
+    if array.dtype != complex or array.shape[-1] != size:
+        raise TypeError("The output's rows must be complex and of one length.")
+    return ctypes.addressof(ctypes.c_char.from_buffer(array))  # which demands contiguous, writable memory
 
 
 class Piece(Protocol):
@@ -125,13 +135,13 @@ def index_at(values: RealArray, origin: float, step: float, first: int, stop: in
 
 @intrinsic
 def _pointer(typing_context: Any, address: Any) -> Any:
-    pointer = numba.types.CPointer(numba.float64)
+    pointer = numba.types.CPointer(numba.complex128)
     return pointer(address), lambda context, builder, signature, values: builder.inttoptr(
         values[0], context.get_value_type(pointer)
     )
 
 
 @inlined
-def row_from(address: int, index: int, count: int) -> RealArray:
-    """``count`` complex numbers of an output row, from ``index``, as alternating real and imaginary parts."""
-    return numba.carray(_pointer(address + 16 * index), 2 * count)  # type: ignore[call-arg]
+def row_from(address: int, index: int) -> ComplexArray:
+    """A bare pointer into an output row. Without an array's negative indices, loops over it vectorise."""
+    return _pointer(address + 16 * index)  # type: ignore[call-arg]

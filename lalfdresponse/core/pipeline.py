@@ -1,20 +1,21 @@
 """From modes, through their kernels and a gate, to the caller's arrays, by the method asked for or chosen."""
 
 import math
-from collections.abc import Iterator, Sequence
-from functools import partial
+from collections.abc import Iterable, Iterator, Sequence
+
 from typing import NamedTuple
 
 import numpy as np
 
 from .arrays import ComplexArray
-from .banded import transform_segment
+from .banded import transform
 from .budget import Budget, Stretch
 from .cells import Cells, find_cells
-from .choice import BAND_OVERHEAD, apply_banded, apply_chosen
+from .choice import all_banded, choose
 from .demand import Demand
 from .explicit import apply_explicit, complain_of_difference, sample_indices
 from .gate import Gate
+from .jobs import OVERHEAD, Job, batches, second_job
 from .kernel import Identity, Kernel
 from .methods import Banded, Method, TimeDomain
 from .output import Frequencies, Output
@@ -80,9 +81,10 @@ def _fill(
     if mirror is not None:
         mirror.frequencies = output.frequencies
     for piece in _pieces(problem, budget, method):
-        piece.add_to(output, problem.delay)
-        if mirror is not None and isinstance(piece, Segment) and piece.lowest < -budget.lowest:
-            piece.add_to(mirror, problem.delay, mirror=True)
+        if isinstance(piece, Segment):
+            piece.add_to(output, problem.delay, mirror)
+        else:
+            piece.add_to(output, problem.delay)
     output.clear()
 
 
@@ -116,34 +118,53 @@ def _pieces(problem: Problem, budget: Budget, method: Method | None) -> Iterator
     is_exact = method is None or isinstance(method, Banded | TimeDomain)
     # The approximate methods are fitted on unbroken panels.
     final = Demand(budget, None, problem.gate, isinstance(method, TimeDomain) or not is_exact)
-    all_cells = _cover(problem, signal, final)
-    for mode, cells in enumerate(all_cells):
+    budget.is_leaky = problem.gate is not None or len(problem.stages(0)) > 1
+    second = problem.kernel if is_exact and problem.mode_kernels is not None else None
+    for piece in _first_stage(problem, signal, final, method):
+        if isinstance(piece, Segment) and second is not None:
+            job = second_job(piece, second, final)
+            if job is None:
+                continue
+            piece = transform([job], job.extent, budget)
+        if isinstance(piece, Segment) and problem.gate is not None:
+            yield from problem.gate.apply(piece, budget.highest, budget.tolerance)
+        else:
+            yield piece
+
+
+def _first_stage(
+    problem: Problem, signal: Signal, final: Demand, method: Method | None
+) -> Iterator[Panels | Segment]:
+    """Every mode through its first kernel; for an approximate method, through all of them."""
+    budget = signal.budget
+    jobs: list[Job] = []
+    for mode, cells in enumerate(_cover(problem, signal, final)):
         if not cells.lower.size:
             continue
         panels, stages = signal.panels.of_mode(mode), problem.stages(mode)
         budget.complain_of_rounding(panels, max(cells.lower[0], budget.lowest))
         for kernel in stages:
             _check_span(problem, panels, budget, kernel)
-        pieces: Iterator[Panels | Segment]
+        parts: Iterable[Panels | Job]
         if method is None and len(stages) == 1:
-            pieces = apply_chosen(panels, cells, stages[0], budget)
+            parts = choose(panels, cells, stages[0], budget)
         elif method is None or isinstance(method, Banded | TimeDomain):
-            overhead = _one_band(stages) if isinstance(method, TimeDomain) else BAND_OVERHEAD
-            pieces = apply_banded(panels, cells, stages[0], budget, overhead)
-            if len(stages) == 2:
-                pieces = filter(
-                    None, map(partial(transform_segment, kernel=stages[1], demand=final, mode=mode), pieces)
-                )
+            overhead = _one_band(stages) if isinstance(method, TimeDomain) else OVERHEAD
+            parts = all_banded(panels, cells, stages[0], budget, overhead)
         else:
             response = apply_explicit(
                 method, panels, cells, stages, budget, everywhere=problem.gate is not None
             )
-            pieces = iter([response]) if problem.gate is None else _as_segments(response, final)
-        for piece in pieces:
-            if problem.gate is not None and isinstance(piece, Segment):
-                yield from problem.gate.apply(piece, budget.highest, budget.tolerance)
+            parts = [response] if problem.gate is None else _for_gate(response, final)
+        for part in parts:
+            if isinstance(part, Panels):
+                yield part
+            elif isinstance(method, TimeDomain) or len(problem.models) == 1:
+                yield transform([part], part.extent, budget)
             else:
-                yield piece
+                jobs.append(part)
+    for batch, extent in batches(jobs):
+        yield transform(batch, extent, budget)
 
 
 def _one_band(stages: list[Kernel]) -> float:
@@ -151,11 +172,11 @@ def _one_band(stages: list[Kernel]) -> float:
     return 1e5 if any(kernel.has_delay or kernel.delay_spread for kernel in stages) else 4e6
 
 
-def _as_segments(panels: Panels, final: Demand) -> Iterator[Segment]:
+def _for_gate(panels: Panels, final: Demand) -> Iterator[Job]:
+    """Bands of an approximate method's result, since a gate acts in the time domain."""
     identity = Identity(panels.components)
-    final.budget.measure(panels)
     cells = find_cells(panels, panels.upper[-1] * ROLL_OFF / TOP, identity, final)
-    return apply_banded(panels, cells, identity, final.budget)
+    return all_banded(panels, cells, identity, final.budget)
 
 
 def _cover(problem: Problem, signal: Signal, final: Demand) -> list[Cells]:
@@ -170,7 +191,7 @@ def _cover(problem: Problem, signal: Signal, final: Demand) -> list[Cells]:
             demand = final._replace(kernel=stages[1]) if len(stages) == 2 else final
             cells = find_cells(panels, ROLL_OFF * model.cutoff, stages[0], demand)
             all_cells.append(cells)
-            is_cut = cells.lower.size and cells.lower[0] - budget.sigmas * cells.lower_width[0] < lowest[mode]
+            is_cut = cells.lower.size and cells.lower[0] - cells.sigmas * cells.lower_width[0] < lowest[mode]
             first_time = panels.time_span(lowest[mode], lowest[mode])[0] if final.gate else -math.inf
             if final.leaks_from_before(lowest[mode], first_time) or is_cut:
                 if lowest[mode] > _DEEPEST * budget.lowest or (

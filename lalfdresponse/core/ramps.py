@@ -5,8 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import RealArray
-from .compiled import compiled
+from .arrays import ComplexArray, RealArray
+from .compiled import compiled, inlined
+
+# erf(x/√2)/2 as cubics between its values and slopes at steps of 1/64: good to 1e-10, and faster than libm.
+_DENSITY, MOST_SIGMAS = 64, 8
+_KNOTS = np.arange(MOST_SIGMAS * _DENSITY + 2) / _DENSITY
+_VALUES = np.array([math.erf(x / math.sqrt(2)) / 2 for x in _KNOTS])
+_SLOPES = np.exp(-(_KNOTS**2) / 2) / (math.sqrt(2 * math.pi) * _DENSITY)
+_BENDS = _SLOPES[:-1] + _SLOPES[1:] - 2 * np.diff(_VALUES)
+_CUBICS = np.stack((_VALUES[:-1], _SLOPES[:-1], np.diff(_VALUES) - _SLOPES[:-1] - _BENDS, _BENDS), axis=1)
 
 
 class Ramp(NamedTuple):
@@ -25,17 +33,60 @@ class Ramp(NamedTuple):
         return self.centre + self.sigmas * self.width
 
     def __call__(self, points: RealArray) -> RealArray:
-        return _ramp(points.ravel(), self.centre, self.width, self.sigmas).reshape(points.shape)
+        return _ramp(((points - self.centre) / self.width).ravel(), self.sigmas).reshape(points.shape)
+
+
+def keep_between(
+    values: ComplexArray,
+    origin: float,
+    step: float,
+    rise: Ramp,
+    fall: Ramp,
+    first: int = 0,
+    stop: int | None = None,
+) -> None:
+    """Multiply rows sampled at origin + n step by ``rise - fall``, in place, for n from ``first`` to ``stop``."""
+    _keep_between(values, origin, step, first, values.shape[1] if stop is None else stop, *rise, *fall)
+
+
+@inlined
+def _step(x: float, sigmas: float) -> float:
+    """The Gaussian's integral from 0 to x, held beyond ±sigmas."""
+    scaled = min(abs(x), sigmas, MOST_SIGMAS) * _DENSITY
+    knot = np.uint64(scaled)
+    part = scaled - knot
+    return math.copysign(
+        _CUBICS[knot, 0] + part * (_CUBICS[knot, 1] + part * (_CUBICS[knot, 2] + part * _CUBICS[knot, 3])), x
+    )
 
 
 @compiled
-def _ramp(points: RealArray, centre: float, width: float, sigmas: float) -> RealArray:
-    result = np.empty(points.size)
-    scale = 0.5 / math.erf(sigmas / math.sqrt(2))
-    for i in range(points.size):
-        offset = points[i] - centre
-        if abs(offset) >= sigmas * width:
-            result[i] = 1.0 if offset >= 0 else 0.0
-        else:
-            result[i] = 0.5 + scale * math.erf(offset / (width * math.sqrt(2)))
+def _ramp(offsets: RealArray, sigmas: float) -> RealArray:
+    result = np.empty(offsets.size)
+    for i in range(offsets.size):
+        result[i] = 0.5 + 0.5 * _step(offsets[i], sigmas) / _step(sigmas, sigmas)
     return result
+
+
+@compiled
+def _keep_between(
+    values: ComplexArray,
+    origin: float,
+    step: float,
+    first: int,
+    stop: int,
+    rise_centre: float,
+    rise_width: float,
+    rise_sigmas: float,
+    fall_centre: float,
+    fall_width: float,
+    fall_sigmas: float,
+) -> None:
+    rise_scale, fall_scale = 0.5 / _step(rise_sigmas, rise_sigmas), 0.5 / _step(fall_sigmas, fall_sigmas)
+    for n in range(first, stop):
+        rise = (origin + n * step - rise_centre) * (1 / rise_width)
+        fall = (origin + n * step - fall_centre) * (1 / fall_width)
+        if rise < rise_sigmas or fall > -fall_sigmas:
+            weight = rise_scale * _step(rise, rise_sigmas) - fall_scale * _step(fall, fall_sigmas)
+            for row in range(values.shape[0]):
+                values[row, n] = complex(weight * values[row, n].real, weight * values[row, n].imag)

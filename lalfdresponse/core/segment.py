@@ -3,11 +3,13 @@
 from functools import cached_property, lru_cache
 
 import numpy as np
-from numpy.fft import fft
+from scipy.fft import fft
 
+from . import chebyshev
 from .arrays import ComplexArray, IntegerArray, RealArray
 from .compiled import compiled, cos_sin, fractional_product
 from .output import Frequencies, Output, evaluate, index_at, row_from
+from .panels import Panels
 
 # A non-uniform FFT: twofold padding and a Kaiser-Bessel kernel of 8 taps are good to about 1e-7.
 _TAPS = 8
@@ -17,6 +19,10 @@ _OFFSETS = np.arange(_ROWS + 2)[:, None] / _ROWS + (_TAPS // 2 - 1 - np.arange(_
 _AREA = _TAPS * np.sinh(_SHAPE) / _SHAPE
 _KERNEL = np.i0(_SHAPE * np.sqrt(np.maximum(0, 1 - (2 * _OFFSETS / _TAPS) ** 2))) / _AREA
 _BLOCK = 256
+#: A panel spans this many steps of the table, which it resolves to 1e-7.
+_STEPS_IN_PANEL = 6
+#: From this many frequencies in a panel, and in all, it pays to go by way of panels.
+_DENSE, _MANY = 48, 2000
 
 #: The best relative accuracy of a segment's transform.
 ACCURACY = 2e-7
@@ -30,14 +36,20 @@ class Segment:
     """
 
     def __init__(
-        self, start: float, step: float, lowest: float, samples: ComplexArray, gain: float = 1.0
+        self,
+        start: float,
+        step: float,
+        lowest: float,
+        samples: ComplexArray,
+        gain: float = 1.0,
+        mode: int = 0,
     ) -> None:
         self.start, self.step, self.lowest, self.samples = start, step, lowest, samples
         self.channels, self.size = samples.shape
         self.end = start + self.size * step
         self.highest = lowest + 1 / step
-        #: The size of the signal over that of the mode it came from.
-        self.gain = gain
+        #: The mode that the signal came from, or the first of them, and its size over that mode's.
+        self.mode, self.gain = mode, gain
 
     @cached_property
     def table(self) -> ComplexArray:
@@ -47,24 +59,53 @@ class Segment:
         padded = np.zeros((self.channels, 2 * self.size), complex)
         np.multiply(self.samples[:, half:], weights[half:], out=padded[:, :half])
         np.multiply(self.samples[:, :half], weights[:half], out=padded[:, -half:])
-        return fft(padded)
+        return fft(padded, overwrite_x=True)
 
-    def add_to(self, output: Output, delay: float = 0.0, *, mirror: bool = False) -> None:
-        """Add S(f) exp(-2πi f delay), or with ``mirror`` the same of the conjugate signal: conj S(-f)."""
+    def add_to(self, output: Output, delay: float = 0.0, mirror: Output | None = None) -> None:
+        """Add S(f) exp(-2πi f delay). ``mirror`` gets the same of the conjugate signal, whose spectrum is conj S(-f)."""
         if len(output.addresses) != self.channels:
             raise TypeError("The output needs one row for each channel.")
+        frequencies = output.frequencies
+        if mirror is not None and self.lowest > -frequencies.lowest:
+            mirror = None
+        if mirror is None or mirror is output:
+            lower = max(self.lowest if mirror is None else -self.highest, frequencies.lowest)
+            upper = min(
+                self.highest if mirror is None else max(self.highest, -self.lowest), frequencies.highest
+            )
+            panels = int((upper - lower) * 2 * self.size * self.step / _STEPS_IN_PANEL) + 1
+            if frequencies.count_between(lower, upper) > max(_DENSE * panels, _MANY):
+                self._as_panels(lower, upper, panels, mirror is not None).add_to(output, delay)
+                return
+        self._interpolate(output, delay, 1.0)
+        if mirror is not None:
+            self._interpolate(mirror, delay, -1.0)
+
+    def _interpolate(self, output: Output, delay: float, sign: float) -> None:
         output.clear()
         _add_table(
-            self.table.view(float),
-            _KERNEL,
-            self.lowest,
-            self.start,
-            self.size * self.step / 2,
-            float(delay),
-            -1.0 if mirror else 1.0,
-            *output.frequencies,
-            output.addresses,
+            self.table.view(float), _KERNEL, self.lowest, self.start, self.size * self.step / 2, float(delay), sign,
+            *output.frequencies, output.addresses,
+        )  # fmt: skip
+
+    def _as_panels(self, lower: float, upper: float, count: int, is_folded: bool) -> Panels:
+        """The spectrum as polynomials about the middle time, which fill a dense grid faster."""
+        edges = np.linspace(
+            lower * (1 - 1e-12 * np.sign(lower)), upper * (1 + 1e-12 * np.sign(upper)), count + 1
         )
+        middle = (self.start + self.end) / 2
+        nodes = Output.allocate(
+            Frequencies.listed(chebyshev.nodes(edges[:-1], edges[1:]).ravel()), self.channels
+        )
+        for sign in (1.0, -1.0)[: 1 + is_folded]:
+            self._interpolate(nodes, -middle, sign)
+        values = np.zeros((count, 1 + 2 * self.channels, chebyshev.NODES))
+        amplitudes = np.reshape(nodes.rows, (self.channels, count, -1)).transpose(1, 0, 2)
+        values[:, 1::2], values[:, 2::2] = amplitudes.real, amplitudes.imag
+        coefficients = chebyshev.fit(values)[0]
+        coefficients[:, 0, 0] = -middle * (edges[1:] + edges[:-1]) / 2
+        coefficients[:, 0, 1] = -middle * (edges[1:] - edges[:-1]) / 2
+        return Panels(edges[:-1], edges[1:], np.zeros(count, np.int64), coefficients)
 
     def resampled(self, start: float, step: float, lowest: float, size: int) -> ComplexArray:
         """The samples of the same signal for a segment with another start, step and lowest frequency."""
@@ -135,11 +176,11 @@ def _add_table(
                 below = kernel[row, tap]
                 weights[i, tap] = below + (scaled - row) * (kernel[row + np.uint64(1), tap] - below)
         for channel in range(addresses.size):
-            target = row_from(addresses[channel], at, count)
+            target = row_from(addresses[channel], at)
             for i in range(count):
                 real = imaginary = 0.0
                 for tap in range(_TAPS):
                     real += weights[i, tap] * table[channel, places[i] + np.uint64(2 * tap)]
                     imaginary += weights[i, tap] * table[channel, places[i] + np.uint64(2 * tap + 1)]
-                target[2 * i] += real * work[1, i] - imaginary * work[2, i]
-                target[2 * i + 1] += sign * (real * work[2, i] + imaginary * work[1, i])
+                value = complex(real, imaginary) * complex(work[1, i], work[2, i])
+                target[i] += complex(value.real, sign * value.imag)

@@ -3,10 +3,11 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.fft import fft, ifft
 from numpy.polynomial import chebyshev
+from scipy.fft import dct, ifft
 
 from .arrays import ComplexArray, RealArray
+from .errors import InputError
 from .kernel import Kernel
 
 _MAXIMUM_TERMS = 1024
@@ -22,8 +23,8 @@ def apply_separated(
     reference: float,
     turns: tuple[float, float],
     tolerance: float,
-) -> ComplexArray | None:
-    """y(t) = Σ_f G(f, t) spectrum(f) exp(2πift) / size on matching FFT grids, or None if G will not separate.
+) -> ComplexArray:
+    """y(t) = Σ_f G(f, t) spectrum(f) exp(2πift) / size on matching FFT grids.
 
     G, less the constant delay ``reference``, is interpolated in frequency or in time. ``turns`` bounds
     its cycles across the frequencies and across the times, and so says which needs fewer nodes.
@@ -43,7 +44,10 @@ def apply_separated(
     probes = other[np.linspace(0, other.size - 1, _PROBES).astype(int)]
     terms = _terms_needed(lambda points: sample(points, probes), turns[in_time], in_time, tolerance)
     if terms is None:
-        return None
+        raise InputError(
+            f"The delay is not smooth, or changes too much, between t = {times[0]:.9g} and {times[-1]:.9g} s "
+            "on the signal's clock. Give a smooth delay."
+        )
     points, position = chebyshev.chebpts1(terms), (axis - centre) / half
     result = np.zeros((kernel.channels, times.size), complex)
     at_once = max(1, _VALUES_AT_ONCE // times.size)
@@ -67,9 +71,9 @@ def _terms_needed(
         power = (np.abs(values) ** 2).sum(axis=(0, 1))
         # A detector's response can grow by decades across a band, and each frequency must be right.
         scale = power.mean(axis=0) if in_time else np.quantile(power.mean(axis=1), 0.1)
-        mirrored = fft(np.concatenate((values, values[:, :, ::-1]), axis=2), axis=2)[:, :, :count] / count
+        series = dct(values, axis=2) / count
         allowed = np.maximum(tolerance**2 * scale, 1e-26 * power.max())
-        large = ((np.abs(mirrored) ** 2).sum(axis=(0, 1)) > allowed).any(axis=1).nonzero()[0]
+        large = ((np.abs(series) ** 2).sum(axis=(0, 1)) > allowed).any(axis=1).nonzero()[0]
         terms = int(large[-1]) + 1 if large.size else 1
         if terms <= count - 3:
             return terms + 1

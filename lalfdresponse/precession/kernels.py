@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from ..core.arrays import ComplexArray, RealArray
 from ..core.compiled import compiled
 from ..core.errors import InputError
-from ..core.kernel import Kernel
+from ..core.kernel import Kernel, SideBySide
 from .frame import FrameSource
 from .quaternions import Quaternion, inlined_product, towards
 from .wigner import wigner_column, wigner_terms
@@ -37,8 +38,31 @@ class _FrameKernel(Kernel):
         # On a cone, the factor for the inertial mode m' turns at (m' + m cos β) times the precession rate.
         return (self.l + self.m) / (2 * math.pi) * self.frame.rate(start, end)
 
+    def beside(self, others: Sequence[Kernel]) -> Kernel:
+        siblings = [
+            other for other in others if isinstance(other, _FrameKernel) and other.frame is self.frame
+        ]
+        return _SharedFrame([self, *siblings]) if len(siblings) == len(others) else super().beside(others)
+
+    def overshoot(self, tolerance: float) -> float:
+        # The harmonics of a cone end at the bandwidth; only nutation reaches past it, and weakly.
+        return max(1.0, 1 + 0.25 * math.log(1e-3 / tolerance))
+
     def check_span(self, start: float, end: float) -> None:
         self.frame.check_span(start, end)
+
+
+class _SharedFrame(SideBySide):
+    """Several modes in one frame, which is evaluated once."""
+
+    kernels: Sequence[_FrameKernel]
+
+    def modulation(self, frequencies: RealArray, times: RealArray) -> ComplexArray:
+        quaternions = self.kernels[0].frame.quaternions(times)
+        values = np.empty((self.channels, self.inputs, *frequencies.shape), complex)
+        for index, kernel in enumerate(self.kernels):
+            values[:, index] = kernel.factors(quaternions)[:, None]
+        return values
 
 
 class PrecessionKernel(_FrameKernel):

@@ -1,0 +1,72 @@
+"""The peers of the speed benchmark, each by its fastest fair route."""
+
+import lal
+import lalsimulation
+
+SKY = {"longitude": 2.1, "latitude": 0.5, "psi": 0.4}
+
+
+def lisabeta_channels(binary, frequencies, t_merger, approximant, *, is_grid):
+    """A, E and T of generation 2, in lisabeta's own Fourier sign."""
+    from lisabeta.lisa import lisa
+
+    parameters = {
+        "m1": binary["mass_1"], "m2": binary["mass_2"], "chi1": binary["spin_1"][2], "chi2": binary["spin_2"][2],
+        "dist": binary["distance"], "inc": binary["inclination"], "phi": -binary["phi_ref"], "Deltat": t_merger,
+        "lambda": SKY["longitude"], "beta": SKY["latitude"], "psi": SKY["psi"],
+    }  # fmt: skip
+    options = {
+        "minf": 1e-4, "maxf": 1.5e-2, "fref_for_phiref": binary["f_ref"], "TDI": "TDI2AET", "TDIrescaled": False,
+        "timetomerger_max": None, "approximant": approximant,
+    }  # fmt: skip
+    if is_grid:
+        return lisa.GenerateLISATDIFreqseries_SMBH(parameters, frequencies, **options)
+    return lisa.GenerateLISATDI_SMBH(parameters, gridfreq=frequencies, scale_freq_hm=False, **options)
+
+
+def bbhx_generator():
+    """A function like ``lisabeta_channels`` for IMRPhenomD on a grid, or None if BBHx is not installed."""
+    try:
+        from bbhx.waveformbuild import BBHWaveformFD
+    except ImportError:
+        return None
+    generator = BBHWaveformFD(amp_phase_kwargs={"run_phenomd": True}, force_backend="cpu")
+
+    def channels(binary, frequencies, t_merger):
+        return generator(
+            binary["mass_1"], binary["mass_2"], binary["spin_1"][2], binary["spin_2"][2],
+            binary["distance"] * 1e6 * lal.PC_SI, binary["phi_ref"], binary["f_ref"], binary["inclination"],
+            SKY["longitude"], SKY["latitude"], SKY["psi"], t_merger,
+            freqs=frequencies, modes=[(2, 2)], direct=False, fill=True, squeeze=True, length=256,
+        )  # fmt: skip
+
+    return channels
+
+
+def lal_precessing(binary, delta_f, approximant):
+    """From 20 to 2048 Hz. IMRPhenomXPHM is its SpinTaylor version, with its default multibanding."""
+    options = lal.CreateDict()
+    if approximant == "IMRPhenomXPHM":
+        lalsimulation.SimInspiralWaveformParamsInsertPhenomXPrecVersion(options, 320)
+    return lalsimulation.SimInspiralChooseFDWaveform(
+        *_lal_bodies(binary), binary["distance"] * 1e6 * lal.PC_SI, binary["inclination"], binary["phi_ref"], 0, 0, 0,
+        delta_f, 20.0, 2048.0, binary["f_ref"], options, getattr(lalsimulation, approximant),
+    )  # fmt: skip
+
+
+def seobnrv3(binary):
+    """The call that gives SEOBNRv3's modes, sampled at one total mass."""
+    mass_1, mass_2, *spins = _lal_bodies(binary)
+    step = (binary["mass_1"] + binary["mass_2"]) * lal.MTSUN_SI
+    return lalsimulation.SimIMRSpinEOBWaveformAll(
+        0.0, step, mass_1, mass_2, binary["f_ref"], 1e24, 0.0, *spins, 3
+    )
+
+
+def _lal_bodies(binary):
+    return (
+        binary["mass_1"] * lal.MSUN_SI,
+        binary["mass_2"] * lal.MSUN_SI,
+        *binary["spin_1"],
+        *binary["spin_2"],
+    )
