@@ -26,7 +26,7 @@ def post_newtonian_frame(carrier: Carrier) -> FrameSource:
     binary = carrier.binary
     if binary.is_aligned:
         return FixedFrame()
-    equations, reference, spins = _equations(carrier)
+    equations, reference, spins = _evolution(carrier)
     peak = equations.peak
     inspiral, late = equations.evolve(equations.steps(reference, max(reference, peak - JOIN_REACH)), spins)
     cone = ringdown_cone(*_fractions(binary), late)
@@ -39,22 +39,18 @@ def post_newtonian_frame(carrier: Carrier) -> FrameSource:
 
 def seobnr_frame(carrier: Carrier) -> FrameSource:
     """The paper's frame: SEOBNRv3's radiation axis, smoothed, then the ringdown (section V B)."""
-    binary = carrier.binary
-    if not seobnr.resolves_tilt(binary):
+    if not seobnr.resolves_tilt(carrier.binary):
         return post_newtonian_frame(carrier)
-    equations, reference, spins = _equations(carrier)
-    equations = replace(equations, cone=ringdown_cone(*_fractions(binary), spins))
-    run, start = _seobnr_run(carrier, equations, reference, spins)
-    return extended_frame(run.track, start, mass_in_seconds(binary), equations, reference, spins)
+    evolution = _evolution(carrier)
+    run, start = _seobnr_run(carrier, *evolution)
+    return extended_frame(run.track, start, mass_in_seconds(carrier.binary), *evolution)
 
 
 def seobnr_run(carrier: Carrier) -> tuple[seobnr.Run, float]:
     """The run behind ``seobnr_frame``, and the carrier's time in seconds on which its peak falls."""
-    equations, reference, spins = _equations(carrier)
-    equations = replace(equations, cone=ringdown_cone(*_fractions(carrier.binary), spins))
-    return _seobnr_run(carrier, equations, reference, spins)[0], equations.peak * mass_in_seconds(
-        carrier.binary
-    )
+    equations, reference, spins = _evolution(carrier)
+    run = _seobnr_run(carrier, equations, reference, spins)[0]
+    return run, equations.peak * mass_in_seconds(carrier.binary)
 
 
 def _seobnr_run(
@@ -88,7 +84,7 @@ def _fractions(binary: Binary) -> tuple[float, float]:
     return binary.mass_1 / binary.total_mass, binary.mass_2 / binary.total_mass
 
 
-def _equations(carrier: Carrier) -> tuple[Equations, float, Spins]:
+def _evolution(carrier: Carrier) -> tuple[Equations, float, Spins]:
     """The binary's precession equations, the time of f_ref in units of M, and the spins at that time."""
     binary = carrier.binary
     unit = mass_in_seconds(binary)
@@ -98,4 +94,6 @@ def _equations(carrier: Carrier) -> tuple[Equations, float, Spins]:
     lattice = LATTICE * (_PEAK_FRACTION * ringdown_frequency(first, second, spins))
     times = carrier.time_of_frequency(np.append(lattice / unit, binary.f_ref)) / unit
     chirp = fit_chirp(first * second, lattice, times[:-1])
-    return Equations(couplings(first, second, spins), chirp), float(times[-1]), spins
+    # The cone of these spins serves an f_ref at the merger. An earlier one finds its own on the way.
+    equations = Equations(couplings(first, second, spins), chirp, ringdown_cone(first, second, spins))
+    return equations, float(times[-1]), spins

@@ -92,7 +92,7 @@ def mode_transfers(
     source = Source(binary, approximant, f_min, modes, frame)
     tolerance, method = checked_tolerance(tolerance, source.default_tolerance), checked_method(method)
 
-    results = {}
+    results: dict[tuple[int, int, int], Any] = {}
     for l, order in source.labels:
         keys = [(l, m, -order) for m in range(-l, l + 1)]
         output, transfers = allocate(band, [f"T{key}" for key in keys], 0)

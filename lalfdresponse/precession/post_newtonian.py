@@ -29,6 +29,8 @@ Cone = tuple[float, float]
 #: The longest evolution, which takes 170 MB.
 MAXIMUM_STEPS = 400_000
 MAXIMUM_CYCLES = MAXIMUM_STEPS * PHASE_PER_STEP / (2 * math.pi)
+#: The spins' errors reach the frame only through one more integration.
+_CONVERGED = 30 * CONVERGED
 
 
 def couplings(fraction_1: float, fraction_2: float, spins: Spins) -> RealArray:
@@ -57,7 +59,7 @@ class Equations:
 
     couplings: RealArray
     chirp: RealArray
-    #: It has no effect before the join with the ringdown, so it can be found on the way there.
+    #: It has no effect before the join with the ringdown.
     cone: Cone = (0.0, 0.0)
 
     @property
@@ -145,8 +147,8 @@ def _steps(
 
 
 @compiled
-def _coefficients(table: RealArray, chirp: RealArray, cone: Cone, time: float, out: RealArray) -> None:
-    """Fill out[6:] with what the equations need at one time, whatever the spins are."""
+def _coefficients(table: RealArray, chirp: RealArray, time: float, out: RealArray) -> None:
+    """Fill out[6:] for one time: A's three parts and B for each body, 1/L, and the ringdown's weight."""
     v = velocity(chirp, time)
     weight = inspiral_weight(chirp[0] - time)
     square = v * v
@@ -214,7 +216,7 @@ def _evolve(
     for step in range(len(out)):
         half = 0.5 * (knots[step + 1] - knots[step])
         for i in range(ORDER):
-            _coefficients(table, chirp, cone, knots[step] + half * (1.0 + NODES[i]), nodes[i])
+            _coefficients(table, chirp, knots[step] + half * (1.0 + NODES[i]), nodes[i])
         slope = _slopes(spins, nodes, 0, cone)[0]
         for sweep in range(MAXIMUM_SWEEPS):
             change = size = 0.0
@@ -227,11 +229,8 @@ def _evolve(
                     change += (slope[c] - nodes[i, c]) ** 2
                     size += slope[c] ** 2
                     nodes[i, c] = slope[c]
-            if sweep and change <= _SPINS_CONVERGED**2 * size:
+            if sweep and change <= _CONVERGED**2 * size:
                 break
         for j in range(ORDER):
             spins = _add(spins, half * WEIGHTS[j], _stored(nodes, j))
     return spins
-
-
-_SPINS_CONVERGED = 30 * CONVERGED

@@ -5,30 +5,59 @@ Run: python -m tests.benchmarks.model_error [--count 50] [--keep FOLDER]
 
 import argparse
 import math
+import warnings
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import lal
 import numpy as np
 
 import lalfdresponse as fdr
 from lalfdresponse.adapters.lal_approximants import lal_polarizations
+from tests.references.lal_modes import ALL_MODES
 
-# SEOBNRv4PHM takes its spins at its start, which lies low enough that most of its modes fill the band.
+# SEOBNRv4PHM takes its spins at its start, from which its modes with m ≤ 3 fill the band.
 START = 12.0
 GRID = fdr.Grid(delta_f=0.25, f_min=20, f_max=512)
+QUARTER = np.array([[0, -1, 0], [1, 0, 0], [0, 0, 1]])
 
 
-def ours(binary, approximant):
-    return fdr.polarizations(binary, GRID, approximant=approximant)
+def ours(approximant, labels, binary):
+    """Our model at any view and any common turn of the spins, from one transform of each mode.
+
+    Turning the spins about z turns the frame with them, which only puts phases on the inertial modes.
+    """
+    keys, rows = [], []
+    for label in labels:
+        for (l, m), mode in fdr.inertial_modes(binary, GRID, approximant=approximant, modes=[label]).items():
+            keys.append((l, m, label[1]))
+            rows.append(mode.data.data.copy())
+    rows, (_, inertial, turning) = np.array(rows), np.transpose(keys)
+
+    def model(other):
+        turn = np.angle(complex(*other.spin_1[:2]) / complex(*binary.spin_1[:2]))
+        view = other.inclination, math.pi / 2 - other.phi_ref
+        weights = np.array([lal.SpinWeightedSphericalHarmonic(*view, -2, l, m) for l, m, _ in keys])
+        ahead = (weights * np.exp(-1j * (inertial + turning) * turn)) @ rows[:, GRID.size - 1 :]
+        behind = (weights * np.exp(-1j * (inertial - turning) * turn)) @ rows[:, GRID.size - 1 :: -1]
+        return (ahead + behind.conj()) / 2, 1j * (ahead - behind.conj()) / 2
+
+    turned = replace(binary, spin_1=QUARTER @ binary.spin_1, spin_2=QUARTER @ binary.spin_2)
+    direct = np.array([series.data.data for series in fdr.polarizations(turned, GRID, approximant)])
+    assert np.linalg.norm(model(turned) - direct) < 5e-3 * np.linalg.norm(direct)
+    return model
+
+
+def lals(approximant, options, binary):
+    return partial(lal_polarizations, grid=GRID, approximant=approximant, options=options)
 
 
 MODELS = {
-    "FDRPhenomXHM_PN": partial(ours, approximant="FDRPhenomXHM_PN"),
-    "IMRPhenomXPHM-SpinTaylor": partial(
-        lal_polarizations, grid=GRID, approximant="IMRPhenomXPHM", options={"PhenomXPrecVersion": 320}
-    ),
-    "FDRPhenomD_PN": partial(ours, approximant="FDRPhenomD_PN"),
-    "IMRPhenomPv2": partial(lal_polarizations, grid=GRID, approximant="IMRPhenomPv2"),
+    "FDRPhenomXHM_PN": partial(ours, "FDRPhenomXHM_PN", ALL_MODES),
+    "IMRPhenomXPHM-SpinTaylor": partial(lals, "IMRPhenomXPHM", {"PhenomXPrecVersion": 320}),
+    "FDRPhenomD_PN": partial(ours, "FDRPhenomD_PN", [(2, 2)]),
+    "IMRPhenomPv2": partial(lals, "IMRPhenomPv2", {}),
 }
 
 
@@ -54,8 +83,8 @@ def reference(seed, folder=None):
     path = folder and folder / f"SEOBNRv4PHM-{seed}.npy"
     if path and path.exists():
         return tuple(np.load(path))
-    whole = fdr.Grid(delta_f=GRID.delta_f, f_min=START, f_max=GRID.f_max)
-    signal = lal_polarizations(random_binary(seed), whole, "SEOBNRv4PHM")
+    with warnings.catch_warnings(action="ignore", category=fdr.AccuracyWarning):  # that m > 3 starts late
+        signal = lal_polarizations(random_binary(seed), GRID, "SEOBNRv4PHM")
     if path:
         np.save(path, signal)
     return signal
@@ -83,8 +112,8 @@ def main():
     print("seed", *MODELS)
     rows = []
     for seed in range(options.count):
-        signal = reference(seed, options.keep)
-        rows.append([error(signal, model, random_binary(seed)) for model in MODELS.values()])
+        signal, binary = reference(seed, options.keep), random_binary(seed)
+        rows.append([error(signal, model(binary), binary) for model in MODELS.values()])
         print(f"{seed:4}", *(f"{value:.5f}" for value in rows[-1]), flush=True)
     print(f"\n{'':26}{'median':>8}{'90%':>8}{'worst':>8}")
     for name, values in zip(MODELS, np.transpose(rows), strict=True):

@@ -26,7 +26,9 @@ def test_on_spin_taylors_own_chirp_the_frames_agree(mass_1, spin_1, spin_2):
     early = v < 0.35
     peak = times[-1] / unit + 100
     scaled = (1 + (peak - times[early] / unit) / OVERRUN) ** -0.125
-    remainder = np.polynomial.Polynomial.fit(2 * scaled - 1, np.log(v[early] / scaled) / scaled**2, 8).convert()
+    remainder = np.polynomial.Polynomial.fit(
+        2 * scaled - 1, np.log(v[early] / scaled) / scaled**2, 8
+    ).convert()
     chirp = np.r_[peak, 1.0, remainder.coef]
     spins = (*np.multiply(spin_1, first**2), *np.multiply(spin_2, second**2))
     equations = Equations(couplings(first, second, spins), chirp)
