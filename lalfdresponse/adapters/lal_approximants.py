@@ -10,7 +10,7 @@ import lalsimulation
 import numpy as np
 
 from ..core.arrays import ComplexArray
-from ..core.errors import GeneratorError, InputError, unknown_name
+from ..core.errors import AccuracyWarning, GeneratorError, InputError, unknown_name, warn
 from ..parameters.binary import Binary, mass_in_seconds
 from ..parameters.grid import MAXIMUM_BINS, Grid, first_bin
 
@@ -69,9 +69,10 @@ def lal_polarizations(
             )
             spectra = [_from_frequency_series(one, grid) for one in series]
         else:
-            samples = _samples_in_period(binary, grid)
+            start = _start_frequency(binary, grid, approximant)
+            samples = _samples_in_period(binary, grid, start)
             series = lalsimulation.SimInspiralTD(
-                *source, 1 / (samples * grid.delta_f), grid.f_min, f_ref, dictionary, number
+                *source, 1 / (samples * grid.delta_f), start, f_ref, dictionary, number
             )
             spectra = [_from_time_series(one, grid, samples) for one in series]
     except RuntimeError as error:
@@ -83,14 +84,37 @@ def lal_polarizations(
     return spectra[0], spectra[1]
 
 
-def _samples_in_period(binary: Binary, grid: Grid) -> int:
+def _start_frequency(binary: Binary, grid: Grid, approximant: str) -> float:
+    """Where a time-domain model's 22 mode starts: low enough that every mode fills the band, untapered."""
+    number, f_ref = lal_approximants()[approximant], binary.f_ref or grid.f_min
+    wanted = grid.f_min * (2 / 5 if "HM" in approximant else 0.8)  # the models' modes reach m = 5
+    spins_at = lalsimulation.SimInspiralGetSpinFreqFromApproximant(number)
+    if spins_at == lalsimulation.SIM_INSPIRAL_SPINS_FLOW and not binary.is_aligned:
+        if f_ref > grid.f_min:
+            raise InputError(
+                f"{approximant} takes its spins where it starts, so f_ref = {f_ref:g} cannot be above "
+                f"f_min = {grid.f_min:g}. Lower it to {wanted:g}."
+            )
+        start, mend = f_ref, f"It takes its spins there, so set f_ref = {wanted:g}"
+    elif "Sur7dq" in approximant:
+        start, mend = min(f_ref, grid.f_min), "It is short, so set a lower f_ref if it reaches that"
+    else:
+        return min(wanted, f_ref)
+    if start > wanted * (1 + 1e-5):
+        warn(
+            f"{approximant} starts at {start:g} Hz, so it is tapered or lacks modes below "
+            f"{start * grid.f_min / wanted:g} Hz. {mend}.",
+            AccuracyWarning,
+        )
+    return start
+
+
+def _samples_in_period(binary: Binary, grid: Grid, start: float) -> int:
     """Enough to hold the ringdown even if the band does not: EOB models fail or crash when undersampled."""
     nyquist = max(grid.f_max, _NYQUIST_MF / mass_in_seconds(binary))
     samples = 2 ** math.ceil(math.log2(2 * nyquist / grid.delta_f))
     masses = binary.mass_1 * lal.MSUN_SI, binary.mass_2 * lal.MSUN_SI
-    duration = lalsimulation.SimInspiralChirpTimeBound(
-        grid.f_min, *masses, binary.spin_1[2], binary.spin_2[2]
-    )
+    duration = lalsimulation.SimInspiralChirpTimeBound(start, *masses, binary.spin_1[2], binary.spin_2[2])
     needed = samples * max(1.0, duration * grid.delta_f)
     if needed > MAXIMUM_BINS:
         raise InputError(

@@ -22,7 +22,7 @@ from ..parameters.sky import Sky
 from .overlap.signals import POLARIZATIONS
 from .settings import checked, construct, method_from, modes_from, sky_from, words
 
-WAVEFORM_NAMES = ("approximant", "method", "tolerance", "modes", "lal_options")
+WAVEFORM_NAMES = ("approximant", "method", "tolerance", "modes")
 _LISA_NAMES = ("orbits", "generation", "rigid", "arm_length", "orbital_phase", "constellation_phase")
 RESPONSE_NAMES = ("detector", "channels", "window", "epoch", *_LISA_NAMES)
 _LAL_PREFIX = "lal:"
@@ -83,9 +83,9 @@ class Model:
 
 def model_from(where: str, settings: Any, folder: Path) -> Model:
     """A checked model. Paths in ``settings`` count from ``folder``."""
-    settings = checked(where, settings, WAVEFORM_NAMES + RESPONSE_NAMES)
+    settings = checked(where, settings, (*WAVEFORM_NAMES, *RESPONSE_NAMES, "lal_options"))
     family, approximant = _approximant(where, settings.get("approximant"))
-    allowed = {"function": (), "lal": ("lal_options",)}.get(family, WAVEFORM_NAMES[:-1] + RESPONSE_NAMES)
+    allowed = {"function": (), "lal": ("lal_options",)}.get(family, WAVEFORM_NAMES + RESPONSE_NAMES)
     if refused := [name for name in settings if name not in ("approximant", *allowed)]:
         mend = (
             "It is for LAL's own, such as 'lal:IMRPhenomXHM'" if family == "ours" else "It needs one of ours"

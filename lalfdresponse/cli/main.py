@@ -1,5 +1,6 @@
 """The ``lalfdresponse`` command: its subcommands, and how their faults are shown."""
 
+import io
 import os
 import signal
 import sys
@@ -20,6 +21,8 @@ _COMMANDS = (
     "waveform",
     "response",
     "mismatch",
+    "diagnose",
+    "reproduce",
 )
 
 
@@ -64,6 +67,8 @@ def _terminate(number: int, frame: Any) -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0, 2 for bad input, 1 for a failure, or 128 plus a signal's number."""
     arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a label must not fail in an ASCII locale
     is_main_thread = threading.current_thread() is threading.main_thread()
     previous = signal.signal(signal.SIGTERM, _terminate) if is_main_thread else None
     try:

@@ -13,8 +13,9 @@ from ..analysis.files.output import check_output, new_hdf5
 from ..analysis.models import RESPONSE_NAMES, WAVEFORM_NAMES, Model, model_from
 from ..analysis.overlap.signals import as_series
 from ..analysis.settings import grid_from
+from ..api.approximants import approximants
 from ..core.arrays import ComplexArray, RealArray
-from ..core.errors import InputError
+from ..core.errors import InputError, unknown_name
 from ..parameters.binary import Binary, mass_in_seconds
 from ..parameters.grid import Grid, first_bin
 from .options import check_distinct, extra_output
@@ -118,9 +119,12 @@ def checked_request(
     require(settings, "mass_1", "mass_2", "f_min")
     binary = Binary(**{name: settings[name] for name in _BINARY_NAMES if name in settings})
     chosen = {name: settings[name] for name in WAVEFORM_NAMES + RESPONSE_NAMES if name in settings}
-    model = model_from("The command", {"approximant": _DEFAULT_APPROXIMANT} | chosen, Path())
+    # LAL's generators may print or crash, which only a study's child processes contain.
+    if chosen.setdefault("approximant", _DEFAULT_APPROXIMANT) not in tuple(approximants()):
+        raise unknown_name("approximant", chosen["approximant"], approximants())
+    model = model_from("the parameters", chosen, Path())
     f_max = 2.0 ** math.ceil(math.log2(_PAST_RINGDOWN_MF / mass_in_seconds(binary)))
-    grid = grid_from({"f_max": f_max, **settings}, binary, [model.timing_approximant])
+    grid = grid_from({"f_max": f_max, **settings}, binary, [model.approximant])
     binary = dataclasses.replace(binary, f_ref=binary.f_ref or grid.f_min)
     return Request(binary, grid, model, output, plot, overwrite)
 

@@ -64,6 +64,8 @@ def test_tables_as_people_save_them(tmp_path, text, encoding):
         (CLEAN.replace("distance", "mass_1"), "twice"),
         (CLEAN.replace("distance", "m1"), "twice"),
         ("36 29\n10 8\n", "no header"),
+        (CLEAN.replace("two", "Total"), "line 3: 'Total' is not a binary"),
+        (CLEAN.replace("two", '"two\nlines"'), "line 3: a quote is not closed"),
         ("m1 m2\n", "no rows"),
     ],
 )

@@ -56,7 +56,8 @@ def test_ordinary_pairs_agree_with_pycbc():
         b = FrequencySeries(waveform("IMRPhenomPv2", mass_1=mass, spin_1=spin)[0], delta_f=0.25)
         ours = fdr.mismatch(a, b, psd=psd, f_min=20)
         assert ours == pytest.approx(1 - optimized_match(a, b, psd, 20)[0], abs=1e-9)
-        assert 0 <= 1 - match(a, b, psd, 20)[0] - ours < 3e-3  # PyCBC stops at whole samples
+        assert ours <= 1 - match(a, b, psd, 20)[0]  # which stops at whole samples
+        assert ours == pytest.approx(1 - match(a, b, psd, 20, subsample_interpolation=True)[0], abs=3e-4)
 
 
 def scanned(a, b, frequencies, weight, maximize, span):

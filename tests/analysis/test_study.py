@@ -119,9 +119,15 @@ def test_failures_hangs_and_crashes_are_recorded(tmp_path, capfd):
     rows = result.rows
     assert list(rows["status"]) == ["ok", "failed", "crashed", "timeout", "ok", "crashed", "ok", "failed"]
     assert list(np.isnan(rows["mismatch"])) == list(rows["status"] != "ok")
-    for index, reason in {1: "no convergence", 2: "Segmentation", 3: "1 s", 5: "3", 7: "transverse"}.items():
+    for index, reason in {
+        1: "[a] no convergence",
+        2: "Segmentation",
+        3: "1 s",
+        5: "3",
+        7: "transverse",
+    }.items():
         assert reason in rows["reason"][index]
-    assert list(rows["warnings"]) == [""] * 4 + ["AccuracyWarning: rough above 100 Hz"] + [""] * 3
+    assert list(rows["warnings"]) == [""] * 4 + ["AccuracyWarning: [a] rough above 100 Hz"] + [""] * 3
     assert "3 ok, 2 failed" in result.summary()
     assert capfd.readouterr() == ("", "")
 

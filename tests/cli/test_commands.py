@@ -71,10 +71,9 @@ def test_a_warning_is_one_line(run):
 
 
 def test_lisa_with_a_window_noise_and_snr(run):
+    place = "--t-merger 2e7 --ra 1 --dec -0.5 --psi 0.4"
     window = "--window-start 0 --window-end 2.4e7 --window-taper 2e3 --gap 1.99e7:1.995e7"
-    status, out, _ = run(
-        f"{MASSIVE} --t-merger 2e7 --ra 1 --dec -0.5 --psi 0.4 --generation 1 {window} --foreground-years 2 --plot"
-    )
+    status, out, _ = run(f"{MASSIVE} {place} --generation 1 {window} --foreground-years 2 --plot")
     assert status == 0
     channels, _, grid = stored("response.h5")
     lisa = fdr.LISA(generation=1)
@@ -177,11 +176,12 @@ def test_nothing_is_overwritten_unasked(run):
 
 
 def test_a_full_disk_leaves_no_file(tmp_path):
-    script = (
-        "import resource, sys; from lalfdresponse.cli.main import main; "
+    script = (  # the first run is unlimited, so that numba can save what it compiles
+        "import os, resource, sys; from lalfdresponse.cli.main import main; "
+        "main(); os.remove('waveform.h5'); "
         "resource.setrlimit(resource.RLIMIT_FSIZE, (20000, 20000)); sys.exit(main())"
     )
-    command = f"waveform {SOURCE} --approximant IMRPhenomXPHM --delta-f 0.25".split()
+    command = f"waveform {SOURCE} --delta-f 0.25".split()
     done = subprocess.run([sys.executable, "-B", "-c", script, *command], cwd=tmp_path, capture_output=True)
     assert (done.returncode, done.stderr.count(b"\n")) == (1, 1)
     assert not list(tmp_path.iterdir())

@@ -77,10 +77,12 @@ def _first_row(path: PathLike, lines: list[Line]) -> tuple[int, str]:
     for index, line in enumerate(lines):
         for delimiter in () if line.is_comment else DELIMITERS:
             cells = split(without_remark(line.text), delimiter)
-            if len(cells) > 1 and all(map(is_number, cells)):
+            if sum(map(is_number, cells)) >= max(2, len(cells) - (delimiter != " ")):
                 # A damaged first row must not pass for a title.
                 before = split(lines[index - 1].text, delimiter) if index else []
-                damaged = 0 < len(before) <= len(cells) and is_number(before[0])
+                damaged = 0 < len(before) <= len(cells) and (
+                    is_number(before[0]) or any(is_number(cell) and "-" in cell for cell in before)
+                )
                 if damaged and not lines[index - 1].is_comment:
                     raise InputError(
                         f"{path}, line {lines[index - 1].number}: {lines[index - 1].text!r:.60} is not a "

@@ -79,6 +79,8 @@ def read_toml(path: PathLike) -> dict[str, Any]:
 
 
 def _mend(line: str) -> str:
+    if UNDECODED in line:
+        return "Save the file as UTF-8."
     if re.search("[“”‘’„]", line):
         return "Use straight quotes."
     if re.search(r"=\s*[-+]?\d+,\d", line):

@@ -1,12 +1,12 @@
 """The calculation of one row."""
 
-import math
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ...core.errors import InputError
 from ...parameters.binary import Binary
+from ...parameters.grid import Grid
 from ..mismatch import mismatch
 from ..models import Model
 from ..settings import grid_from
@@ -36,17 +36,28 @@ class Comparison:
         options["delta_f"] = grid.delta_f
 
         def first(source: Binary) -> Any:
-            return self.a.signal(source, grid, row)
+            return _signal("a", self.a, source, grid, row)
 
-        reference = self._chosen(self.b.signal(binary, grid, row))
+        reference = self._chosen(_signal("b", self.b, binary, grid, row))
         if self.maximize is None:
             value = unfaithfulness(reference, first, binary, rotate_spins=self.rotate_spins, **options)
         else:
             template = first(binary) if "polarization" in self.maximize else self._chosen(first(binary))
             value = mismatch(template, reference, maximize=self.maximize, **options)
-        if not math.isfinite(value):
-            raise InputError("The mismatch is not finite.")
         return value, grid.delta_f
 
     def _chosen(self, signal: Any) -> Any:
         return signal if self.signal == "both" else signal[SIGNALS.index(self.signal) - 1]
+
+
+def _signal(side: str, model: Model, binary: Binary, grid: Grid, row: Mapping[str, float]) -> Any:
+    """The model's signal. Its warnings and errors are marked with its side."""
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            signal = model.signal(binary, grid, row)
+    except Exception as error:
+        error.add_note(f"[{side}]")
+        raise
+    for one in caught:
+        warnings.warn(f"[{side}] {one.message}", one.category, stacklevel=1)
+    return signal

@@ -103,8 +103,9 @@ class StudyResult:
             )
         if len(reasons) > 3:
             lines.append(f"The reason column holds {len(reasons) - 3} more reasons.")
-        if warned := np.count_nonzero(rows["warnings"] != ""):
-            lines.append(f"Warnings were recorded for {warned}: see the warnings column.")
+        if any(rows["warnings"]):
+            warned = (sum(f"[{side}]" in text for text in rows["warnings"]) for side in "ab")
+            lines.append("Rows with warnings: {} from a, {} from b. See the warnings column.".format(*warned))
         # A label must not carry escape codes to the terminal.
         return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
 
@@ -139,7 +140,7 @@ class StudyResult:
             unit = "$M_\\odot$" if "mass" in name and "ratio" not in name else _UNITS.get(name)
             panel.set(xlabel=f"{name} ({unit})" if unit else name, ylabel="mismatch")
             panel.set(yscale="log", ylim=(low, high))
-            if unit and rows.size and 0 < 20 * rows[name].min() < rows[name].max():
+            if unit and rows.size and 0 < 10 * rows[name].min() < rows[name].max():
                 panel.set_xscale("log")
         for panel in others[len(varied) :]:
             panel.remove()

@@ -175,6 +175,8 @@ def _from_text(path: Path, skipped: set[str]) -> Table:
                     "double quotes, or delete the line."
                 )
             continue
+        if re.search(f'(^|{re.escape(delimiter)})"([^"]|"")*$', line.text) and line.text.count('"') % 2:
+            raise InputError(f"{path}, line {line.number}: a quote is not closed. Keep each row on one line.")
         if len(cells) > len(headings) and cells[len(headings)].startswith("#"):
             del cells[len(headings) :]
         if len(cells) > len(headings) or (delimiter == " " and len(cells) < len(headings)):
@@ -189,6 +191,10 @@ def _from_text(path: Path, skipped: set[str]) -> Table:
             raise InputError(f"{path}, line {line.number}: the label is not UTF-8. Save the file as UTF-8.")
     if not rows:
         raise InputError(f"{source}: no rows follow the header.")
+    if len(rows) > 1 and folded(labels[-1]) in ("total", "totals", "sum", "mean", "average"):
+        raise InputError(
+            f"{path}, line {rows[-1][0]}: {labels[-1]!r} is not a binary. Delete or rename the row."
+        )
     values = numbers(path, [headings[i] for i in wanted], rows)
     for index, column in zip(wanted[len(chosen) :], values.T[len(chosen) :], strict=True):
         _refuse_unsupported(source, headings[index], not column.any(), skipped)

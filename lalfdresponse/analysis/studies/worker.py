@@ -53,7 +53,7 @@ class Worker:
     def _start(self) -> None:
         ours, theirs = socket.socketpair()
         self.connection = Connection(ours.detach())
-        self._printed = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115
+        self._printed = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
         with theirs:
             self._process = subprocess.Popen(
                 [sys.executable, "-c", _BOOT, str(theirs.fileno()), *map(str, sys.path)],
@@ -76,7 +76,8 @@ class Worker:
         if self._process is None or self._process.poll() is not None:
             self.close()
             self._start()
-        self._printed.truncate(0)
+        self._printed.seek(0)  # the child shares this position
+        self._printed.truncate()
         self.deadline = time.monotonic() + self.timeout + _GRACE_SECONDS
         with contextlib.suppress(OSError):  # a death shows in receive
             self.connection.send(row)
@@ -166,6 +167,7 @@ def _attempt(function: Any, row: dict[str, float]) -> Outcome:
         try:
             outcome = Outcome(*function(row))
         except Exception as error:
-            outcome = Outcome(status="failed", reason=f"{type(error).__name__}: {error}")
+            text = [f"{type(error).__name__}:", *getattr(error, "__notes__", []), str(error)]
+            outcome = Outcome(status="failed", reason=" ".join(text))
     texts = dict.fromkeys(f"{one.category.__name__}: {one.message}" for one in caught)
     return outcome._replace(warnings=_one_line(" | ".join(texts)))
