@@ -73,7 +73,7 @@ class LISA(Detector):
             "orbital_phase": orbital_phase,
             "constellation_phase": constellation_phase,
         }
-        self._options = {name: value for name, value in options.items() if value is not None}
+        self._options: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
         if orbits is None:
             self._arm_length = _checked_arm_length(ARM_LENGTH if arm_length is None else arm_length)
             self._table = _built_in_table(

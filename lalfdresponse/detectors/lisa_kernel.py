@@ -59,3 +59,6 @@ class LISAKernel(Kernel):
 
     def check_span(self, start: float, end: float) -> None:
         self._table.check_span(start + self._t_merger, end + self._t_merger)
+
+    def check_reach(self, time: float, timescale: float) -> None:
+        self._table.check_reach(time + self._t_merger, timescale)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.arrays import RealArray
 from ..core.errors import AccuracyWarning, InputError, warn
-from .orbits import ANGULAR_RATE, EMITTERS, RECEIVERS, YEAR, Orbit
+from .orbits import EMITTERS, RECEIVERS, YEAR, Orbit
 from .spline import POWERS, REACH, derivative, extrapolate, fit, polynomials
 
 # The table holds ten vectors in seconds: each link's from emission to reception, each spacecraft's from the
@@ -18,6 +18,8 @@ LIGHT_TIMES, COLUMNS = 30, 36
 _STEPS_PER_YEAR = 64
 _MOST_STEPS = 2**14
 _WANTED_ERROR, _WORST_ERROR = 3e-8, 1e-5  # seconds
+# Seconds of eighth difference. Ripples of under 40 m never reach it, and those over 600 m always do.
+_FAINTEST_MOTION = 3e-5
 _MARGIN = REACH + 8  # the differences for velocity and acceleration spoil 8 more samples
 _OVERRUN = 8  # how many steps an orbit is extrapolated before it comes to rest
 _BLOCK, _MOST_BLOCKS = 128, 1024
@@ -119,10 +121,8 @@ class OrbitTable:
         picks = (np.arange(16) * (math.sqrt(5) - 1) / 2 % 1 * len(sides)).astype(int)
         self.triangles = sides[:1] if np.ptp(sides) < 1e-6 * self.arm else sides[picks]
         self.radius = float(np.linalg.norm(corners, axis=-1).max())
-        # High differences single out the fastest motion. The floor keeps rounding from counting as motion.
-        eighth, tenth = (np.abs(np.diff(values, order, axis=0)).max() for order in (8, 10))
-        turn = 2 * math.asin(min(1.0, math.sqrt(tenth / (eighth + 1e-8)) / 2))
-        self.harmonic = max(4 * ANGULAR_RATE, 2 * turn / self._step) / (2 * math.pi)
+        # The patterns are quadratic in the arms, and the arms turn twice in an orbit.
+        self.harmonic = max(4 / (self.period or YEAR), 2 * _fastest_motion(values) / self._step)
 
     def harmonic_between(self, start: RealArray, end: RealArray, origin: float) -> RealArray | float:
         """``harmonic`` for times from ``origin``, raised past a span, where the stand-in comes to rest."""
@@ -188,6 +188,30 @@ class OrbitTable:
                 f"{self.span[0]:.10g} to {self.span[1]:.10g} s. Move t_merger, narrow the band, "
                 "pass a Window inside that span, or give longer orbits."
             )
+
+    def check_reach(self, time: float, timescale: float) -> None:
+        """Warn if the stand-in past the span shapes a signal that passes ``time`` with this timescale T_f."""
+        if self.span is None or timescale < _OVERRUN * self._step / 5:
+            return  # the extrapolation holds over all the time that matters
+        reach = 15 * timescale
+        if time - reach < self.span[0] or time + reach > self.span[1]:
+            warn(
+                f"The edge of the band that passes at t = {time:.4g} s sweeps so slowly that it depends on the "
+                f"orbits for {reach:.2g} s to either side, but they span only {self.span[0]:.4g} to "
+                f"{self.span[1]:.4g} s. Give longer orbits, or a Window inside that span.",
+                AccuracyWarning,
+            )
+
+
+def _fastest_motion(values: RealArray) -> float:
+    """The cycles per sample of the fastest motion that matters, which high differences single out."""
+    fastest, stride = 0.0, 1
+    while len(values) > 12 * stride:
+        eighth, tenth = (np.abs(np.diff(values[::stride], order, axis=0)).max() for order in (8, 10))
+        if eighth > _FAINTEST_MOTION:
+            fastest = max(fastest, math.asin(min(1.0, math.sqrt(tenth / eighth) / 2)) / (math.pi * stride))
+        stride *= 2
+    return fastest
 
 
 def _vectors(rows: RealArray) -> RealArray:

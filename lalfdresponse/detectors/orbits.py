@@ -19,7 +19,7 @@ LINKS = (12, 23, 31, 13, 32, 21)
 RECEIVERS = tuple(link // 10 - 1 for link in LINKS)
 EMITTERS = tuple(link % 10 - 1 for link in LINKS)
 
-# lisaorbits' value. LAL's differs by 3e-10, which shows in the Doppler phase a thousand years on.
+# That of lisaorbits 2. LAL's differs by 3e-10, which shows in the Doppler phase a thousand years on.
 _GM_SUN = 1.327124400419394e20
 ANGULAR_RATE = math.sqrt(_GM_SUN / lal.AU_SI**3)
 YEAR = 2 * math.pi / ANGULAR_RATE

@@ -3,6 +3,7 @@ import pickle
 import lisaorbits
 import numpy as np
 import pytest
+from astropy.coordinates import SkyCoord
 
 from lalfdresponse import AccuracyWarning, InputError
 from lalfdresponse.core.kernel import Kernel
@@ -184,6 +185,25 @@ def test_times_outside_the_span_are_refused():
         kernel.check_span(-5e6, 0)
     with pytest.raises(InputError, match="t_merger"):
         kernel.check_span(0, 7e6)
+
+
+def test_a_slow_sweep_near_the_end_of_the_span_warns():
+    kernel = kernel_of(table_of(wandering_orbits(monthly=0)), t_merger=4e7)
+    kernel.check_reach(-3.99e7, 1e4)
+    kernel.check_reach(-1e7, 1e6)
+    with pytest.warns(AccuracyWarning, match="Give longer orbits"):
+        kernel.check_reach(-3.9e7, 1e6)
+
+
+def test_version_3_of_lisaorbits_is_equatorial(tmp_path):
+    times = np.linspace(0, 1e7, 100)
+    ecliptic = lisaorbits.KeplerianOrbits().compute_position(times)
+    turned = SkyCoord(*ecliptic.T, frame="barycentricmeanecliptic", representation_type="cartesian").icrs
+    orbits = lisaorbits.InterpolatedOrbits(times, turned.cartesian.xyz.value.T)
+    orbits.version = "3.1.0"
+    orbits.write(tmp_path / "orbits.h5", size=99)
+    for source in (orbits, tmp_path / "orbits.h5"):
+        assert errors(table_of(source), lisaorbits.KeplerianOrbits(), 5e6)[0].max() < 1e-7
 
 
 def test_rough_orbits_warn():
