@@ -133,12 +133,16 @@ def _sample(jobs: Sequence[Job], origin: float, step: float, size: int, start: f
 
 
 def _aliasing(segment: Segment, watched: float, budget: Budget) -> float:
-    """The spectrum within ``watched`` Hz of its ends, over the tolerance."""
+    """The spectrum within ``watched`` Hz of its ends, over the tolerance.
+
+    What lies past an end is missing there and turns up at the other end, so either may be where it matters.
+    """
     step = 1 / (2 * segment.size * segment.step)
     count = int(watched / step) + 1
-    bottom = budget.spectrum_excess(segment.table[:, :count].copy(), segment.lowest, step)
-    top = budget.spectrum_excess(segment.table[:, -count:].copy(), segment.highest - count * step, step)
-    return math.hypot(bottom, top)
+    ends = segment.lowest, segment.highest - count * step
+    places = [end for end in ends if abs(end) <= budget.highest] or ends[:1]
+    both = np.concatenate((segment.table[:, :count], segment.table[:, -count:]))
+    return max(budget.spectrum_excess(both, place, step) for place in places)
 
 
 @compiled

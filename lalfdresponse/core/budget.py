@@ -16,6 +16,8 @@ from .panels import Panels
 NO_SIGNAL = 3e-4
 #: The relative rounding error of a model's phase.
 _PHASE_ROUNDING = 1e-15
+#: Shorter ramps than this tolerance gives would leak into the weak octaves above the ringdown.
+_LOOSEST = 1e-3
 _FLAT = np.ones((2, 1))
 
 
@@ -61,17 +63,12 @@ class Budget:
     @property
     def sigmas(self) -> float:
         """How many widths from its middle a Gaussian ramp is cut off."""
-        return _sigmas(self.tolerance)
+        return _sigmas(min(self.tolerance, _LOOSEST))
 
     def sigmas_for(self, panels: Panels) -> float:
         """The same for one mode, which may have longer tails if its inspiral is weak."""
-        return _sigmas(
-            min(
-                0.3,
-                self.tolerance
-                / _inspiral_share(panels.lower, panels.upper, panels.coefficients, self.level, self.lowest),
-            )
-        )
+        share = _inspiral_share(panels.lower, panels.upper, panels.coefficients, self.level, self.lowest)
+        return _sigmas(min(0.3, min(self.tolerance, _LOOSEST) / share))
 
     def measure(self, panels: Panels) -> None:
         """Tabulate the level, the amplitude of all modes and components together, at quarter octaves."""
@@ -134,7 +131,7 @@ class Budget:
 
 
 def _sigmas(tolerance: float) -> float:
-    return max(2.0, math.sqrt(-2 * math.log(tolerance)) - 0.55)
+    return max(2.0, math.sqrt(-2 * math.log(tolerance)) - 0.7)
 
 
 @inlined

@@ -25,7 +25,7 @@ def delay_coefficients(teeth: IntegerArray, frequency: float, amplitude: float, 
 
 
 def coefficients(kernel: Kernel, frequencies: RealArray, period: float, size: int) -> ComplexArray:
-    """c_n in G = Σ c_n exp(2πi n t / period), for n from -size/2: shape (channels, inputs, frequencies, size)."""
+    """c_n in G = Σ c_n exp(2πi n t / period), for n from -size/2: shape (channels, inputs, f, n)."""
     times = np.arange(size) * (period / size)
     return fftshift(fft(kernel(frequencies[:, None].repeat(size, axis=1), times)), axes=-1) / size
 
@@ -54,8 +54,8 @@ def spectrum(kernel: Kernel, frequency: float, period: float, truncation: float)
             return magnitudes
         size *= 2
     raise InputError(
-        f"The comb needs over {MAXIMUM_TEETH} teeth at {frequency:g} Hz. Check that the period of {period:g} s "
-        "is right and that the kernel is smooth, or use Banded()."
+        f"The comb needs over {MAXIMUM_TEETH} teeth at {frequency:g} Hz. Check that the period of "
+        f"{period:g} s is right and that the kernel is smooth, or use Banded()."
     )
 
 
