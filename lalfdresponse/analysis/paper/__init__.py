@@ -1,0 +1,1 @@
+"""The results of Marsat & Baker (2018), recomputed. ``catalogue`` names them."""
