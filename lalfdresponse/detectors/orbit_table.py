@@ -196,7 +196,7 @@ class OrbitTable:
         reach = 15 * timescale
         if time - reach < self.span[0] or time + reach > self.span[1]:
             warn(
-                f"The edge of the band that passes at t = {time:.4g} s sweeps so slowly that it depends on the "
+                f"The band's edge at t = {time:.4g} s sweeps so slowly that it depends on the "
                 f"orbits for {reach:.2g} s to either side, but they span only {self.span[0]:.4g} to "
                 f"{self.span[1]:.4g} s. Give longer orbits, or a Window inside that span.",
                 AccuracyWarning,

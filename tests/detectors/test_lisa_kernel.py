@@ -201,7 +201,7 @@ def test_version_3_of_lisaorbits_is_equatorial(tmp_path):
     turned = SkyCoord(*ecliptic.T, frame="barycentricmeanecliptic", representation_type="cartesian").icrs
     orbits = lisaorbits.InterpolatedOrbits(times, turned.cartesian.xyz.value.T)
     orbits.version = "3.1.0"
-    orbits.write(tmp_path / "orbits.h5", size=99)
+    orbits.write(tmp_path / "orbits.h5", t0=1e3, size=99)
     for source in (orbits, tmp_path / "orbits.h5"):
         assert errors(table_of(source), lisaorbits.KeplerianOrbits(), 5e6)[0].max() < 1e-7
 
