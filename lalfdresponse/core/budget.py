@@ -75,15 +75,15 @@ class Budget:
         self.level = _tabulate_level(panels.lower, panels.upper, panels.coefficients)
 
     def fit_excess(
-        self, lower: RealArray, upper: RealArray, series: RealArray, amplitude: RealArray
+        self, lower: RealArray, upper: RealArray, series: RealArray, amplitude: RealArray, share: float
     ) -> RealArray:
-        """Panels' interpolation errors over the tolerance, from the Chebyshev coefficients of their rows.
+        """Panels' interpolation errors over their ``share`` of the tolerance, from the Chebyshev coefficients of their rows.
 
         ``amplitude`` is the size of the input mode there: a weak mode may be relatively less exact.
         """
         span = self.highest - self.lowest
-        return (
-            _fit_excess(lower, upper, series, amplitude, self.level, span, self._averaging) / self.tolerance
+        return _fit_excess(
+            lower, upper, series, amplitude, self.level, span, self._averaging, share * self.tolerance
         )
 
     def spectrum_excess(
@@ -106,10 +106,10 @@ class Budget:
             self.problems[reason] = min(lower, known[0]), max(upper, known[1])
 
     def complain_of_fit(self, fitted: Fitted, reason: str) -> None:
-        limit = 2 * self.promise / self.tolerance
-        if not fitted.excess.max(initial=0.0) <= limit:
-            failed = ~(fitted.excess <= limit)
-            self.complain(fitted.lower[failed].min(), fitted.upper[failed].max(), reason)
+        if not fitted.is_converged:
+            failed = ~(fitted.excess <= 2 * self.promise / self.tolerance)
+            if failed.any():
+                self.complain(fitted.lower[failed].min(), fitted.upper[failed].max(), reason)
 
     def complain_of_rounding(self, panels: Panels, lowest: float) -> None:
         """Note where, above ``lowest``, the phase is too large for doubles to hold it to the tolerance."""
@@ -234,6 +234,7 @@ def _fit_excess(
     level: RealArray,
     span: float,
     averaging: float,
+    allowed: float,
 ) -> RealArray:
     result = np.empty(lower.size)
     for panel in range(lower.size):
@@ -249,7 +250,7 @@ def _fit_excess(
         error = np.sqrt(tail / (size + 1e-300)) + max(0.0, 2 * np.pi * phase_tail - 2 * noise)
         weight = min(1.0, amplitude[panel] / level_at(level, centre))
         narrowness = np.sqrt(min(centre, span) / (8 * (upper[panel] - lower[panel])))
-        result[panel] = error * weight / min(max(1.0, narrowness), averaging)
+        result[panel] = error * weight / allowed / min(max(1.0, narrowness), averaging)
     return result
 
 

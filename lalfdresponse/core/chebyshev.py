@@ -74,6 +74,8 @@ class Fitted(NamedTuple):
     tag: IntegerArray
     coefficients: RealArray
     excess: RealArray
+    #: Whether it is known that no excess is above 1.
+    is_converged: bool = False
 
 
 def refine(
@@ -88,31 +90,35 @@ def refine(
     Parts inherit their tag, and are dropped where not ``needed``. The result is sorted by tag, then position.
     Where splitting does not help, as in rounding noise, an excess above 1 is returned.
     """
-    accepted = []
+    accepted: list[tuple[RealArray, ...]] = []
     last_count, last_excess, stalls = 0, np.inf, 0
     for attempts_left in range(_MAXIMUM_ROUNDS, -1, -1):
-        found = Fitted(lower, upper, tag, *attempt(lower, upper, tag))
-        if not attempts_left or found.excess.max() <= 1:
+        found = (lower, upper, tag, *attempt(lower, upper, tag))
+        excess = found[4]
+        is_converged = bool(excess.max() <= 1)
+        if is_converged or not attempts_left:
             accepted.append(found)
             break
-        failed = ~(found.excess <= 1)
-        count, typical = int(failed.sum()), float(np.median(found.excess[failed]))
+        passed = excess <= 1
+        failed = (~passed).nonzero()[0]
+        typical = float(np.sort(excess[failed])[failed.size // 2])
         # Noise fails in every part, and as badly as before. An unresolved oscillation is far above 1.
-        stalls = stalls + 1 if count > 2 * last_count and last_excess / 2 < typical < 100 else 0
-        if stalls == 2 or count * _PARTS > _MAXIMUM_INTERVALS:
+        stalls = stalls + 1 if failed.size > 2 * last_count and last_excess / 2 < typical < 100 else 0
+        if stalls == 2 or failed.size * _PARTS > _MAXIMUM_INTERVALS:
             accepted.append(found)
             break
-        last_count, last_excess = count, typical
-        accepted.append(Fitted(*(column[~failed] for column in found)))
-        lower, upper, parent = split(lower[failed], upper[failed], np.full(count, _PARTS))
-        tag = tag[failed][parent]
+        last_count, last_excess = failed.size, typical
+        accepted.append(tuple([column[passed] for column in found]))
+        lower, upper, parent = split(lower[failed], upper[failed], np.full(failed.size, _PARTS))
+        tag = tag[failed[parent]]
         if needed is not None:
             keep = needed(lower, upper)
             if not keep.any():
                 break
             lower, upper, tag = lower[keep], upper[keep], tag[keep]
-    if len(accepted) == 1:
-        return accepted[0]
-    joined = Fitted(*(np.concatenate(columns) for columns in zip(*accepted, strict=True)))
-    order = np.lexsort((joined.lower, joined.tag))
-    return Fitted(*(column[order] for column in joined))
+    if len(accepted) > 1:
+        joined = [np.concatenate(columns) for columns in zip(*accepted, strict=True)]
+        order = np.lexsort((joined[0], joined[2]))
+        accepted = [tuple([column[order] for column in joined])]
+    lower, upper, tag, coefficients, excess = accepted[0]
+    return Fitted(lower, upper, tag, coefficients, excess, is_converged)

@@ -14,11 +14,12 @@ from .budget import Budget
 from .cells import Cells, group
 from .jobs import OVERHEAD, Job
 from .kernel import Kernel
+from .orders import choose_orders
 from .panels import Panels
 from .ramps import Ramp
 
 
-from .series import DivergenceError, apply_series, converges
+from .series import DivergenceError, apply_series
 
 
 #: A ramp is this many bandwidths wide, so that the expansion holds across it.
@@ -66,9 +67,9 @@ def _share_out(panels: Panels, cells: Cells, kernel: Kernel, budget: Budget) -> 
     suits = (cells.bandwidth * (_RAMP_BANDWIDTHS * budget.sigmas) < cells.lower) & ~cells.has_edge
     if not suits.any():
         return [], [_Run(cells.select(run)) for run in cells.runs()]
-    ends = np.stack((cells.lower, cells.upper), axis=1)
-    taylor = panels.expand(ends, panels.locate(ends.mean(axis=1)))
-    suits &= converges(taylor, ends.ravel(), cells.bandwidth, kernel, budget)
+    index = panels.locate((cells.lower + cells.upper) / 2)
+    with_room = np.full(index.size, 3.0)
+    suits &= choose_orders(panels, cells.lower, cells.upper, index, with_room, kernel, budget).stencil > 0
     ramps: dict[float, Ramp] = {}
     for run in cells.runs(suits):
         if suits[run.start]:

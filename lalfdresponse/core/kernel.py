@@ -75,6 +75,9 @@ class Kernel(ABC):
         The methods pass the times at which the requested, unwindowed part of the signal is really there.
         """
 
+    def check_reach(self, time: float, timescale: float) -> None:  # noqa: B027
+        """Warn if the stand-in begins so near a band's first or last time that a signal of that T_f feels it."""
+
     def beside(self, others: Sequence["Kernel"]) -> "Kernel":
         """One kernel that takes this one's inputs, then each other's, and adds their outputs. None has delays."""
         return SideBySide([self, *others])

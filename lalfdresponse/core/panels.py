@@ -65,14 +65,26 @@ class Panels(NamedTuple):
             frequencies, index = frequencies[:, None], self.locate(frequencies)
         return _expand(self.lower, self.upper, self.coefficients, index, np.ascontiguousarray(frequencies))
 
+    def within(self, lowest: float, highest: float) -> "Panels":
+        """The panels cut down to a band."""
+        index = ((self.upper > lowest) & (self.lower < highest)).nonzero()[0]
+        return self.cut(np.maximum(self.lower[index], lowest), np.minimum(self.upper[index], highest), index)
+
     def time_span(self, lowest: float, highest: float) -> tuple[float, float]:
         """The earliest and latest t_f between two frequencies."""
         return _time_span(self.lower, self.upper, self.coefficients, lowest, highest)
 
-    def cut(self, lower: RealArray, upper: RealArray, index: IntegerArray | None = None) -> "Panels":
-        """The same polynomials on parts of the panels ``index``, which are looked up for a single mode."""
+    def cut(
+        self, lower: RealArray, upper: RealArray, index: IntegerArray | None = None, rows: int = 0
+    ) -> "Panels":
+        """The same polynomials on parts of the panels ``index``, which are looked up for a single mode.
+
+        ``rows=1`` keeps the phase alone.
+        """
         index = self.locate(0.5 * (lower + upper)) if index is None else index
-        coefficients = _recentre(self.lower, self.upper, self.coefficients, index, lower, upper)
+        coefficients = _recentre(
+            self.lower, self.upper, self.coefficients, index, lower, upper, rows or self.coefficients.shape[1]
+        )
         return Panels(lower, upper, self.mode[index], coefficients)
 
 
@@ -121,18 +133,19 @@ def _recentre(
     index: IntegerArray,
     new_lower: RealArray,
     new_upper: RealArray,
+    rows: int,
 ) -> RealArray:
     """By algebra: sampling a phase of 1e9 rad on a narrow panel would turn its derivatives to noise."""
-    result = np.empty((index.size, coefficients.shape[1], NODES))
+    result = np.empty((index.size, rows, NODES))
     for i in range(index.size):
         panel = index[i]
         width = upper[panel] - lower[panel]
         shift = ((new_lower[i] - lower[panel]) + (new_upper[i] - upper[panel])) / width
-        for row in range(coefficients.shape[1]):
+        for row in range(rows):
             for k in range(NODES):
                 result[i, row, k] = coefficients[panel, row, k]
             scale = 1.0
-            for done in range(NODES):
+            for done in range(0 if new_lower[i] == lower[panel] and new_upper[i] == upper[panel] else NODES):
                 for k in range(NODES - 2, done - 1, -1):
                     result[i, row, k] += shift * result[i, row, k + 1]
                 result[i, row, done] *= scale

@@ -6,7 +6,7 @@ from .arrays import ComplexArray, RealArray
 from .kernel import Kernel
 from .methods import Perturbative
 from .panels import signed_chirp_time_squared, time_of_frequency
-from .quadrature import LEAST_TURN, operator_weights, weighted_sum
+from .quadrature import LEAST_TURN, Quadrature, operator, weighted_sum
 from .stencil import fresnel_weights
 
 
@@ -35,19 +35,22 @@ def corrected_sum(
     delay: bool,
 ) -> RealArray:
     """Σ weights [operator G](times), over the second axis; ``corrections`` is the operator's series."""
-    samples = 3 if delay and kernel.delay_spread else 1
-    order = 2 if corrections[:, 0, 3].any() or corrections[:, 1:, 1:].any() or samples > 1 else 0
+    count, terms = times.shape
+    spread = kernel.delay_spread if delay else 0.0
+    order = 2 if corrections[:, 0, 3].any() or corrections[:, 1:, 1:].any() or spread else 0
     bandwidth = kernel.bandwidth(frequencies, times.min(axis=1), times.max(axis=1))
-    step = LEAST_TURN / (2 * np.pi * np.maximum(bandwidth, 1e-12 * frequencies))
-    local, sampled_at = operator_weights(kernel, frequencies, corrections, step, order, samples)
-    spread = times[:, :, None] + np.arange(-order, order + 1) * step[:, None, None]
-    combined = weights[:, :, None, None, None] * local[:, None]
-    count = frequencies.size
-    return weighted_sum(
-        kernel,
-        frequencies,
-        spread.reshape(count, -1),
-        sampled_at,
-        combined.reshape(count, -1, *local.shape[2:]),
-        resum=delay,
-    )[0]
+    steps = LEAST_TURN / (2 * np.pi * np.maximum(bandwidth, 1e-12 * frequencies))
+    local = operator(
+        frequencies, corrections, np.zeros(count), steps, np.full(count, order), np.full(count, 2), spread
+    )
+    # Each of the outer times gets the local rule around it.
+    points, samples = local.starts[1], len(local.frequencies)
+    starts = np.arange(count + 1) * (terms * points)
+    rule = Quadrature(
+        (times[:, :, None] + local.times.reshape(count, 1, points)).ravel(),
+        local.frequencies.reshape(samples, count, 1, points).repeat(terms, axis=2).reshape(samples, -1),
+        (weights[:, :, None] * local.weights.reshape(count, 1, -1)).reshape(-1, *local.weights.shape[1:]),
+        starts,
+        starts[:-1] + terms // 2 * points + order,
+    )
+    return weighted_sum(kernel, frequencies, rule, resum=delay)[0]

@@ -19,12 +19,13 @@ from .jobs import OVERHEAD, Job, batches, second_job
 from .kernel import Identity, Kernel
 from .methods import Banded, Method, TimeDomain
 from .output import Frequencies, Output
-from .panels import Panels
+from .panels import Panels, signed_chirp_time_squared
 from .segment import Segment
 from .series import DivergenceError, apply_series
 from .signal import ROLL_OFF, TOP, ModeModel, Signal
 
 
+_REACH = 15  # how many T_f away a kernel still counts
 _DEEPEST = 1 / 64  # of the lowest frequency asked for
 
 
@@ -212,7 +213,18 @@ def _check_span(problem: Problem, panels: Panels, budget: Budget, kernel: Kernel
     if kernel is None:
         return
     early, late = panels.time_span(budget.lowest, budget.highest)
-    if problem.gate is not None:
-        early, late = max(early, problem.gate.starts[0]), min(late, problem.gate.ends[-1])
-    if early <= late:
-        kernel.check_span(early, late)
+    opens, closes = (
+        (-math.inf, math.inf) if problem.gate is None else (problem.gate.starts[0], problem.gate.ends[-1])
+    )
+    early, late = max(early, opens), min(late, closes)
+    if early > late:
+        return
+    kernel.check_span(early, late)
+    if kernel.period is None and kernel.has_delay:
+        for time, frequency, room in (
+            (early, budget.lowest, early - opens),
+            (late, budget.highest, closes - late),
+        ):
+            index = ((panels.lower <= frequency) & (frequency <= panels.upper)).nonzero()[0]
+            chirp = signed_chirp_time_squared(panels.expand(np.full((index.size, 1), frequency), index))
+            kernel.check_reach(time, min(math.sqrt(np.abs(chirp).max(initial=0.0)), room / _REACH))

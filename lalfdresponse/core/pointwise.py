@@ -11,39 +11,48 @@ from .chebyshev import NODES
 from .compiled import compiled
 from .panels import Panels
 
-#: Takes frequencies (n,), in whole panels, the modes' Taylor coefficients there, and each panel's mode.
-#: Returns (n, 1 + 2 channels): a phase in cycles to add to the mode's, then the amplitudes.
+#: Takes frequencies (n,), NODES for each interval; the modes' Taylor coefficients there; and the panel that each
+#: interval lies in. Returns (n, 1 + 2 channels): a phase in cycles to add to the mode's, then the amplitudes.
 Rule = Callable[[RealArray, RealArray, IntegerArray], RealArray]
 
 _SHARE = 0.6
 
 
 def fit_response(
-    panels: Panels, rule: Rule, budget: Budget, *, everywhere: bool = False, batch: int = 256
-) -> Panels:
-    """The rule's result where frequencies are asked for, or ``everywhere``. It sees ``batch`` panels at a time."""
+    panels: Panels,
+    rule: Rule,
+    budget: Budget,
+    *,
+    parts: IntegerArray | None = None,
+    everywhere: bool = False,
+    batch: int = 256,
+) -> tuple[Panels, IntegerArray]:
+    """The rule's result where frequencies are asked for, or ``everywhere``, and the panel behind each new one.
+
+    Each panel is first cut into ``parts``. The rule sees ``batch`` intervals at a time.
+    """
 
     def attempt(lower: RealArray, upper: RealArray, parent: IntegerArray) -> tuple[RealArray, RealArray]:
         if lower.size > batch:
-            parts = [
+            found = [
                 attempt(*(x[i : i + batch] for x in (lower, upper, parent)))
                 for i in range(0, lower.size, batch)
             ]
-            return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
+            return np.concatenate([part[0] for part in found]), np.concatenate([part[1] for part in found])
         frequencies = chebyshev.nodes(lower, upper)
         taylor = panels.expand(frequencies, parent)
-        values, size = _as_rows(rule(frequencies.ravel(), taylor, panels.mode[parent]), taylor)
+        values, size = _as_rows(rule(frequencies.ravel(), taylor, parent), taylor)
         coefficients, series = chebyshev.fit(values)
-        return coefficients, budget.fit_excess(lower, upper, series, size) / _SHARE
+        return coefficients, budget.fit_excess(lower, upper, series, size, _SHARE)
 
-    needed = None if everywhere else budget.frequencies.touches
-    fitted = chebyshev.refine(attempt, panels.lower, panels.upper, np.arange(panels.lower.size), needed)
+    intervals = chebyshev.split(
+        panels.lower, panels.upper, np.ones(panels.lower.size, int) if parts is None else parts
+    )
+    fitted = chebyshev.refine(attempt, *intervals, None if everywhere else budget.frequencies.touches)
     budget.complain_of_fit(fitted, "the response is too rough there, or lost in rounding, to interpolate.")
-    response = Panels(fitted.lower, fitted.upper, panels.mode[fitted.tag], fitted.coefficients)
-    is_whole = fitted.lower is panels.lower
-    carriers = panels if is_whole else panels.cut(fitted.lower, fitted.upper, fitted.tag)
-    response.coefficients[:, 0] += carriers.coefficients[:, 0]
-    return response
+    carriers = panels.cut(fitted.lower, fitted.upper, fitted.tag, rows=1)
+    fitted.coefficients[:, :1] += carriers.coefficients
+    return Panels(fitted.lower, fitted.upper, carriers.mode, fitted.coefficients), fitted.tag
 
 
 @compiled

@@ -27,7 +27,7 @@ class ModeModel(ABC):
 
     @abstractmethod
     def edges(self, lowest: float, highest: float, tolerance: float) -> RealArray:
-        """First panel edges from ``lowest`` to ``highest``. Good ones, on the junctions, only save time."""
+        """Strictly increasing first panel edges from ``lowest`` to ``highest``. Good ones, on the junctions, only save time."""
 
     @abstractmethod
     def sample(self, frequencies: RealArray) -> tuple[RealArray, RealArray]:
@@ -53,10 +53,14 @@ class Signal:
         self._is_measured = False
 
     def cover_request(self) -> None:
-        """Sample the band asked for, widened enough that rounding in the phase does not spoil t_f."""
-        lowest, highest = self.budget.lowest, self.budget.highest
-        widening = 1.05 if highest < 1.1 * lowest else 1 + 1e-9
-        self.cover([lowest / widening] * len(self.models), highest * widening)
+        """Sample the band asked for."""
+        lowest, highest = self.budget.lowest * (1 - 1e-9), self.budget.highest * (1 + 1e-9)
+        if highest > 1.1 * lowest:
+            self.cover([lowest] * len(self.models), highest)
+        else:  # on a narrow panel, rounding in the phase would spoil t_f
+            self.cover([lowest / 1.05] * len(self.models), highest * 1.05)
+            self.panels = self.panels.within(lowest, highest)
+            self.budget.measure(self.panels)
 
     def cover(self, lowest: Sequence[float], highest: float | None = None) -> None:
         """Sample each mode from its ``lowest`` frequency to ``highest``, by default to its end."""
@@ -64,8 +68,7 @@ class Signal:
             model.edges(start, highest or TOP * model.cutoff, self.budget.tolerance)
             for model, start in zip(self.models, lowest, strict=True)
         ]
-        lower, upper = np.concatenate([own[:-1] for own in edges]), np.concatenate([own[1:] for own in edges])
-        modes = np.arange(len(edges)).repeat([own.size - 1 for own in edges])
+        lower, upper, modes = _intervals(edges[0] if len(edges) == 1 else np.concatenate(edges))
         self._is_measured = False
         fitted = chebyshev.refine(self._attempt, lower, upper, modes)
         self.budget.complain_of_fit(fitted, "the mode is too rough to interpolate there.")
@@ -78,8 +81,9 @@ class Signal:
         values = np.empty((lower.size, 1 + self._weights.shape[1], NODES))
         size = np.empty(lower.size)
         start = 0
-        for mode, stop in enumerate(modes.searchsorted(range(1, len(self.models) + 1)).tolist()):
-            if stop > start:
+        for mode, count in enumerate(np.bincount(modes).tolist()):
+            stop = start + count
+            if count:
                 amplitude, phase = self.models[mode].sample(frequencies[start:stop])
                 if not _store(amplitude, phase, self._weights[mode], values[start:stop], size[start:stop]):
                     raise GeneratorError(
@@ -90,7 +94,21 @@ class Signal:
         if not self._is_measured:
             self.budget.measure(Panels(lower, upper, modes, coefficients))
             self._is_measured = True
-        return coefficients, self.budget.fit_excess(lower, upper, series, size) / _SHARE
+        return coefficients, self.budget.fit_excess(lower, upper, series, size, _SHARE)
+
+
+@compiled
+def _intervals(edges: RealArray) -> tuple[RealArray, RealArray, IntegerArray]:
+    """The panels between edges, and their modes: where the edges fall back, the next mode begins."""
+    lower, upper, modes = np.empty(edges.size), np.empty(edges.size), np.empty(edges.size, np.int64)
+    count = mode = 0
+    for i in range(1, edges.size):
+        if edges[i] > edges[i - 1]:
+            lower[count], upper[count], modes[count] = edges[i - 1], edges[i], mode
+            count += 1
+        else:
+            mode += 1
+    return lower[:count], upper[:count], modes[:count]
 
 
 @compiled
