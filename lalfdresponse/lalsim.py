@@ -15,6 +15,7 @@ import lalsimulation
 from .api.approximants import approximants
 from .core.errors import GeneratorError, InputError
 from .hosts.call import SPECTRUM_NAMES, DomainError, Pair
+from .hosts.mode_list import ModeList, spectrum
 from .hosts.named import REDSHIFTED, SPINS, Request, request_of
 from .hosts.options import read_dictionary
 
@@ -83,8 +84,10 @@ def SimInspiralWaveformParamsInsertFDRTolerance(dictionary: Any, tolerance: floa
     return lal.DictInsertREAL8Value(dictionary, "tolerance", tolerance)
 
 
-def _name_of(key: Any) -> str | None:
-    """Our approximant that a number, a string or a generator stands for."""
+def _recognised(key: Any) -> Any:
+    """Our approximant's name from a number, a string or a generator; or our mode list; or else None."""
+    if isinstance(key, ModeList):
+        return key
     if isinstance(key, _Generator):
         return key.approximant
     if isinstance(key, str):
@@ -93,18 +96,18 @@ def _name_of(key: Any) -> str | None:
 
 
 def _stand_in(name: str, ours: Callable[..., Any], position: int = -1) -> None:
-    """Route LAL's function by its argument at ``position``. ``ours`` gets the approximant's name and the others."""
+    """Route LAL's function by its argument at ``position``. ``ours`` gets that first, then the others."""
     original = getattr(lalsimulation, name)
     keywords = re.findall(r"(\w+)[,)]", original.__doc__.partition("->")[0])  # they differ between functions
 
     def function(*arguments: Any, **named: Any) -> Any:
         values = [*arguments, *(named[key] for key in keywords[len(arguments) :] if key in named)]
         is_complete = len(values) == len(keywords) == len(arguments) + len(named)
-        approximant = _name_of(values.pop(position)) if is_complete else None
-        if approximant is None:
+        subject = _recognised(values.pop(position)) if is_complete else None
+        if subject is None:
             return original(*arguments, **named)
         try:
-            return ours(approximant, *values)
+            return ours(subject, *values)
         except (DomainError, GeneratorError) as error:
             as_in_lal = type(error)(_DOMAIN_ERROR)
             as_in_lal.add_note(str(error))
@@ -135,25 +138,23 @@ def _time(names: tuple[str, ...], **fixed: Any) -> Callable[..., Pair]:
 def _sequence(approximant: str, *values: Any) -> list[Any]:
     frequencies = values[-1].data if isinstance(values[-1], lal.REAL8Vector) else values[-1]
     rows = _request(approximant, _SEQUENCE, values[:-1]).call.sequence(frequencies)
-    return [_spectrum(name, row, frequencies[0], 0.0) for name, row in zip(SPECTRUM_NAMES, rows, strict=True)]
-
-
-def _spectrum(name: str, values: Any, start: float, step: float) -> Any:
-    units = lal.StrainUnit * lal.SecondUnit
-    series = lal.CreateCOMPLEX16FrequencySeries(name, 0, float(start), step, units, len(values))
-    series.data.data = values
-    return series
+    return [spectrum(name, row, frequencies[0], 0.0) for name, row in zip(SPECTRUM_NAMES, rows, strict=True)]
 
 
 def _final_frequency(approximant: str, *values: float) -> float:
     return request_of(approximant, dict(zip(("mass1", "mass2", *SPINS), values, strict=True))).call.cutoff
 
 
-def _no_modes(approximant: str, dictionary: Any) -> None:
-    raise InputError(
-        f"LAL's mode lists are not made for {approximant}. Use lalfdresponse.hosts.gwsignal.{approximant}() as the "
-        "generator, or lalfdresponse.inertial_modes."
-    )
+def _frequency_modes(approximant: str, dictionary: Any) -> ModeList:
+    request = _request(approximant, (), (dictionary,))
+    modes = request.call.frequency_modes(request.delta_f, request.f_min, request.f_max)
+    return ModeList(modes, step=request.delta_f)
+
+
+def _time_modes(approximant: str, dictionary: Any) -> ModeList:
+    request = _request(approximant, (), (dictionary,))
+    epoch, modes = request.call.time_modes(request.delta_t, request.f_min)
+    return ModeList(modes, step=request.delta_t, epoch=epoch)
 
 
 def _always(value: int) -> Callable[[str], int]:
@@ -169,8 +170,10 @@ _stand_in("SimInspiralTD", _time(_TIME, condition=REDSHIFTED))
 _stand_in("SimInspiralChooseGenerator", lambda name, dictionary: _Generator(name), position=0)
 _stand_in("SimInspiralGenerateFDWaveform", _fourier(()))
 _stand_in("SimInspiralGenerateTDWaveform", _time(()))
-_stand_in("SimInspiralGenerateFDModes", _no_modes)
-_stand_in("SimInspiralGenerateTDModes", _no_modes)
+_stand_in("SimInspiralGenerateFDModes", _frequency_modes)
+_stand_in("SimInspiralGenerateTDModes", _time_modes)
+_stand_in("SphHarmFrequencySeriesGetMode", ModeList.frequency_series, position=0)
+_stand_in("SphHarmTimeSeriesGetMode", ModeList.time_series, position=0)
 for _prefix in ("", "SimInspiral"):
     _stand_in(f"{_prefix}GetApproximantFromString", lambda name: _OURS[name])
     _stand_in(f"{_prefix}GetStringFromApproximant", str)

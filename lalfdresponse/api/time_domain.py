@@ -34,7 +34,7 @@ def time_domain_polarizations(
     """h+ and h× as ``lal.REAL8TimeSeries``, on the clock of ``polarizations``: the merger is near t = 0.
 
     Their transform is ``polarizations`` from ``f_min`` up, in every mode, and falls smoothly to zero within a
-    third below ``f_min``. Signal above the Nyquist frequency is left out, not aliased. One sample is at t = 0.
+    third below ``f_min``. Signal above the Nyquist frequency is left out, not aliased. A sample is at t = 0.
 
     Args:
         binary: The source. An f_ref of 0 stands for ``f_min``.
@@ -76,17 +76,22 @@ class Span:
         self._taper = Ramp(f_min - width / 2, width / (2 * _SIGMAS), _SIGMAS)
         spread = _SIGMAS / (2 * math.pi * self._taper.width)
         latest = max(source.carrier.time_of_frequency(np.array([f_min]), label)[0] for label in source.labels)
-        before = duration(self.binary, f_min - width, approximant, modes=modes) + spread
+        start, middle = (duration(self.binary, f_min - x * width, approximant, modes=modes) for x in (1, 0.5))
+        before = middle + math.hypot(start - middle, spread)
         after = max(_RINGDOWN * mass, spread + latest / 2, 64 * self.delta_t)
         if (before + after) / self.delta_t > MAXIMUM_BINS or before > _LONGEST:
             raise InputError(
-                f"From f_min = {f_min:g} the signal lasts {before:.3g} s, or {before / self.delta_t:.3g} samples "
-                f"of delta_t = {self.delta_t:g}. Raise them: the limits are {_LONGEST} s and {MAXIMUM_BINS} samples."
+                f"From f_min = {f_min:g} the signal lasts {before:.3g} s, or {before / self.delta_t:.3g} "
+                f"samples of delta_t = {self.delta_t:g}. Raise them: the limits are {_LONGEST} s and "
+                f"{MAXIMUM_BINS} samples."
             )
         self._before = math.ceil(before / self.delta_t)
         self.size = self._before + math.ceil(after / self.delta_t)
         self.epoch = -self._before * self.delta_t
-        period = 2 * next_fast_len(self.size // 2 + 1, real=True) * self.delta_t
+        # Precession puts a trace of the merger into the taper, which must not wrap round to the start.
+        period = (
+            2 * next_fast_len(math.ceil((self.size + spread / self.delta_t) / 2), real=True) * self.delta_t
+        )
         self.grid = Grid(delta_f=1 / period, f_min=f_min - width, f_max=nyquist)
 
     def real_samples(self, spectrum: ComplexArray) -> RealArray:
@@ -95,7 +100,7 @@ class Span:
         return self._from_epoch(np.fft.irfft(spectrum))
 
     def complex_samples(self, spectrum: ComplexArray) -> ComplexArray:
-        """From a spectrum on ``grid`` and its mirror image, in increasing order, which is tapered in place."""
+        """From a spectrum at increasing frequencies of both signs, which is tapered in place."""
         zero = self.grid.size - 1
         self._shape(spectrum[zero:])
         self._shape(spectrum[zero::-1])

@@ -25,7 +25,7 @@ SPECTRUM_NAMES = ("hptilde: FD waveform", "hctilde: FD waveform")
 
 
 class DomainError(InputError, RuntimeError):
-    """The source's own parameters are invalid. As with LAL's error of that name, a sampler may skip the point."""
+    """The source's own parameters are invalid. As with LAL's domain error, a sampler may skip the point."""
 
 
 def binary_of(**parameters: Any) -> Binary:
@@ -36,7 +36,7 @@ def binary_of(**parameters: Any) -> Binary:
 
 
 def at_any_frequencies(evaluate: Callable[[RealArray], Sequence[Any]], frequencies: Any) -> Sequence[Any]:
-    """The rows that ``evaluate`` gives for increasing frequencies, at frequencies in any order and with repeats."""
+    """The rows of ``evaluate``, which needs increasing frequencies, at any order of them and with repeats."""
     values = real_array("frequencies", frequencies, "Hz")
     if values.ndim != 1 or (values[1:] > values[:-1]).all():
         return evaluate(values)
@@ -88,8 +88,8 @@ class Call(NamedTuple):
         f_max = number("f_max", f_max, "Hz") or cutoff
         if min(f_max, cutoff) <= f_min:
             raise DomainError(
-                f"Input domain error: f_min = {f_min:g} must be below f_max = {f_max:g} and the model's cutoff, "
-                f"{cutoff:g} Hz."
+                f"Input domain error: f_min = {f_min:g} must be below f_max = {f_max:g} and the model's "
+                f"cutoff, {cutoff:g} Hz."
             )
         grid = Grid(delta_f=delta_f, f_min=max(1, int(f_min / delta_f)) * delta_f, f_max=f_max)
         return grid, 2 ** math.ceil(math.log2(f_max / delta_f) - 1e-12) + 1
@@ -105,7 +105,7 @@ class Call(NamedTuple):
         return pair
 
     def tapered_series(self, delta_f: float, f_min: float, f_max: float, *, shift: bool) -> Pair:
-        """As SimInspiralFD lays them out, by LAL's own bounds. A ``delta_f`` of 0 is one that fits the signal.
+        """As SimInspiralFD lays them out, by LAL's own bounds. A ``delta_f`` of 0 is fitted to the signal.
 
         ``shift`` moves the epoch on, as LAL does, so that the inverse transform ends with the ringdown.
         """

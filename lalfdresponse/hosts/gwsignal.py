@@ -27,7 +27,7 @@ _ROUTING = ("module", "object", "approximant")  # how the caller found the gener
 
 
 class _Generator(_Base):
-    """Keywords given here are defaults for every call, as plain numbers in SI units. ExternalPython gives them."""
+    """Keywords given here are defaults for every call. Plain numbers are SI, as ExternalPython gives them."""
 
     approximant: ClassVar[str]
 

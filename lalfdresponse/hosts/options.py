@@ -25,7 +25,7 @@ _NEUTRAL: dict[str, tuple[Any, ...]] = {
     ),
     "PhenomXHMReleaseVersion": (lalsimulation.SimInspiralWaveformParamsLookupPhenomXHMReleaseVersion(None),),
 }
-#: Any value is met. The thresholds permit an interpolation that we do not use, and a circle has no periastron.
+#: Any value is met. The thresholds permit an interpolation that we skip, and a circle has no periastron.
 _WITHOUT_EFFECT = frozenset(
     (
         "ThresholdMband",
@@ -48,13 +48,13 @@ def refuse_unless_neutral(options: Mapping[str, Any], approximant: str) -> None:
     for name, value in options.items():
         if not is_neutral(name, value):
             raise InputError(
-                f"{approximant} cannot honour {name} = {value!r:.60}. It models quasi-circular black holes in general "
-                "relativity, and takes a mode array and a tolerance. Leave the option out."
+                f"{approximant} cannot honour {name} = {value!r:.60}. It models quasi-circular black holes "
+                "in general relativity, and takes a mode array and a tolerance. Leave the option out."
             )
 
 
 def co_precessing_modes(mode_array: Any) -> list[ModeLabel] | None:
-    """From (l, m) pairs, a LAL mode array or its string. As in IMRPhenomXPHM, either sign of m stands for both."""
+    """From (l, m) pairs, a LAL mode array or its string. As in IMRPhenomXPHM, either sign of m is both."""
     if mode_array is None:
         return None
     try:

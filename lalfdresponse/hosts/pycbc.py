@@ -1,6 +1,6 @@
 """PyCBC's entry points. Installing the package is all that it takes, so no name here is for users.
 
-PyCBC loads them with no guard while ``pycbc.waveform`` is half imported, so this module imports nothing heavy.
+PyCBC loads them with no guard while ``pycbc.waveform`` is half imported, so nothing heavy is imported.
 """
 
 import sys
@@ -36,6 +36,8 @@ class Plugin:
     def fd_det_sequence(self, **parameters: Any) -> Any:
         return self._call("lisa_sequence", parameters)
 
+    fd_det_sequence.required = ("approximant",)  # type: ignore[attr-defined]  # PyCBC's default adds f_lower
+
     def length(self, **parameters: Any) -> float:
         return self._call("length", parameters)
 
@@ -49,8 +51,8 @@ class Plugin:
     def end_freq(self) -> Callable[..., float]:
         """PyCBC loads this group last, so it is where to put our ``td`` back.
 
-        On loading ``length`` PyCBC replaces it by its own, which lowers f_lower while f_ref is 0 and so changes a
-        precessing binary.
+        On loading ``length`` PyCBC replaces it by its own, which lowers f_lower while f_ref is 0 and so
+        changes a precessing binary.
         """
         tables = sys.modules.get("pycbc.waveform.waveform")
         if getattr(tables, "cpu_fd", {}).get(self.approximant) == self.fd:

@@ -1,4 +1,4 @@
-"""What PyCBC's entry points do, from an approximant's name and PyCBC's parameters. Unknown keys are tolerated."""
+"""What PyCBC's entry points do, from an approximant's name and its parameters. Unknown keys are tolerated."""
 
 from collections.abc import Mapping
 from functools import lru_cache
@@ -86,8 +86,8 @@ def lisa_series(approximant: str, parameters: Parameters) -> dict[str, Any]:
     call = _call(approximant, parameters)
     if parameters.get("delta_t") and not (call.binary.f_ref or call.binary.is_aligned):
         raise InputError(
-            "f_ref = 0 stands for f_lower, which PyCBC lowers on its way to the time domain. That would change a "
-            "precessing binary, so give f_ref."
+            "f_ref = 0 stands for f_lower, which PyCBC lowers on its way to the time domain. That would "
+            "change a precessing binary, so give f_ref."
         )
     grid, _ = call.band(parameters["delta_f"], parameters["f_lower"], parameters.get("f_final") or 0.0)
     tc = number("tc", parameters.get("tc"), "s")
@@ -110,7 +110,7 @@ def lisa_sequence(approximant: str, parameters: Parameters) -> dict[str, Any]:
 
 
 def _lisa(call: Call, parameters: Parameters, epoch: float) -> tuple[list[str], Any]:
-    """The channels' names, and the function from frequencies to their responses. ``epoch`` is on tc's clock."""
+    """The channels' names, and their responses as a function of frequency. ``epoch`` is on tc's clock."""
     from ..api.lisa import LISA
 
     ifos = parameters.get("ifos") or ()
@@ -123,13 +123,15 @@ def _lisa(call: Call, parameters: Parameters, epoch: float) -> tuple[list[str], 
         raise unknown_name("tdi", tdi, _GENERATIONS)
     lisa, offset = LISA(generation=_GENERATIONS[tdi]), parameters.get("t_offset") or 0.0
     if offset == "TIME_OFFSET_20_DEGREES":
-        from pycbc.coordinates import TIME_OFFSET_20_DEGREES as offset
+        from pycbc.coordinates import TIME_OFFSET_20_DEGREES
+
+        offset = TIME_OFFSET_20_DEGREES
     offset = number("t_offset", offset, "s")
     time = number("tc", parameters.get("tc"), "s") + offset
     sky, t_merger = _sky_and_time(lisa, parameters, time)
     # Turning the source about the line of sight is turning the polarization axes back.
     psi = sky.psi - number("long_asc_nodes", call.nodes, "rad")
-    options = call.options | {
+    options: dict[str, Any] = call.options | {
         "sky": Sky(frame=sky.frame, longitude=sky.longitude, latitude=sky.latitude, psi=psi),
         "t_merger": t_merger,
         "channels": [name[-1] for name in names],

@@ -1,0 +1,57 @@
+"""Refusals of the likelihood options that would be silently wrong."""
+
+import sys
+from types import FrameType
+from typing import Any
+
+from ...adapters.frames import post_newtonian_frame
+from ...api.approximants import find_approximant
+from ...core.errors import InputError, import_extra
+from ..call import Call
+
+_Likelihood = import_extra("bilby.gw.likelihood", "bilby").GravitationalWaveTransient
+_DEPTH = 10
+
+ROQ_REFUSAL = (
+    "The ROQ likelihood applies a fixed antenna pattern, so it would be wrong for a moving detector. Use "
+    "the plain, relative-binning or multiband likelihood."
+)
+
+
+def check_likelihood(call: Call, *, is_moving: bool) -> None:
+    """Check the likelihood that is calling, if one is."""
+    likelihood = _calling_likelihood()
+    if likelihood is None:
+        return
+    if is_moving and likelihood.time_marginalization:
+        raise InputError(
+            "time_marginalization=True shifts one waveform in time, but a moving detector's response "
+            "depends on the merger time. Turn it off, and sample geocent_time."
+        )
+    if likelihood.phase_marginalization and (reason := _why_phase_matters(call)):
+        raise InputError(
+            f"phase_marginalization=True needs a signal that turns as exp(2i phase), but {call.approximant} "
+            f"{reason}. Turn it off, and sample the phase."
+        )
+
+
+def _why_phase_matters(call: Call) -> str | None:
+    """bilby turns the spins with the phase, so a frame that is averaged over the orbit does not feel it."""
+    carrier, frame = find_approximant(call.approximant)[:2]
+    if any(m != 2 for _, m in call.modes or carrier.labels):
+        return "has modes with m other than 2"
+    if not (call.binary.is_aligned or frame in (None, post_newtonian_frame)):
+        return "has a frame that follows the orbit's phase"
+    return None
+
+
+def _calling_likelihood() -> Any:
+    """bilby does not tell a source model or an interferometer what is marginalised, so find who asks."""
+    frame: FrameType | None = sys._getframe(3)
+    for _ in range(_DEPTH):
+        if frame is None:
+            break
+        if frame.f_code.co_varnames[:1] == ("self",) and isinstance(frame.f_locals.get("self"), _Likelihood):
+            return frame.f_locals["self"]
+        frame = frame.f_back
+    return None
