@@ -10,7 +10,7 @@ from typing import Any
 import lal
 import numpy as np
 
-from ..core.arrays import RealArray
+from ..core.arrays import ComplexArray, RealArray
 from ..core.errors import InputError
 from ..core.validation import real_array
 from ..parameters.grid import Grid
@@ -18,7 +18,7 @@ from .tdi import COMBINATIONS
 
 _ACCELERATION = 3e-15  # m / s² / √Hz
 _METROLOGY = 15e-12  # m / √Hz
-_CHUNK = 4096
+_CHUNK = 768  # keeps the temporaries in the cache
 
 
 def noise_frequencies(frequencies: Any) -> RealArray:
@@ -59,11 +59,11 @@ def _spectra(
 
     # Axis -2 counts spacecraft, and with each the arm to the next one.
     angle = arms[:, None] * omega
-    behind = np.roll(angle, 1, axis=0)
     delay = np.exp(-1j * angle)
-    michelson = weights * (-np.expm1(-2j * (angle + behind)) if generation == 2 else 1)
-    near = michelson * np.expm1(-2j * behind)
-    far = np.roll(-michelson * np.expm1(-2j * angle), -1, axis=1)
+    behind = np.roll(delay, 1, axis=0)
+    michelson = weights * (_round_trip_change(delay * behind) if generation == 2 else 1)
+    near = -michelson * _round_trip_change(behind)
+    far = np.roll(michelson * _round_trip_change(delay), -1, axis=1)
     # The factor of the link received at each end of an arm.
     first, second = near + delay * far, far + delay * near
 
@@ -78,6 +78,11 @@ def _spectra(
     factors = angle / 2 * (first + second)
     response = 8 / 15 * (9 / 8 * power(factors) - np.abs(factors.sum(axis=1)) ** 2 / 8)
     return spectra + _foreground(f, years) * response / (1 + 0.35 * angle.mean(axis=0) ** 2)
+
+
+def _round_trip_change(delay: ComplexArray) -> ComplexArray:
+    """1 - D², in a form with no cancellation."""
+    return -2j * delay.imag * delay
 
 
 def _foreground(f: RealArray, years: float) -> RealArray:

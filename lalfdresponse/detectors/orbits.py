@@ -83,7 +83,9 @@ def users_orbit(orbits: Any) -> Orbit:
         )
     sample = partial(_sample_object, orbits)
     if hasattr(orbits, "t_interp"):
-        return _bounded(sample, float(orbits.t_interp[0]), float(orbits.t_interp[-1]))
+        # Iterated light times look up the emitter in the past, which the first sample does not have.
+        lead = 100.0 if getattr(orbits, "tt_method", None) == "iterative" else 0.0
+        return _bounded(sample, float(orbits.t_interp[0]) + lead, float(orbits.t_interp[-1]))
     return Orbit(sample, start=float(getattr(orbits, "t_init", 0.0)), period=_period(orbits))
 
 

@@ -102,22 +102,11 @@ def _sum(
     """The jet of two links' patterns times their factors. The far pattern is read ``lag`` earlier."""
     value, slope = far[0] - lag * (far[1] - 0.5 * lag * far[2]), far[1] - lag * far[2]
     write(out, i, scale(near[0], near_factor[0]) + scale(value, far_factor[0]))
-    write(
-        skip(out, 2),
-        i,
-        scale(near[1], near_factor[0])
-        + scale(slope, far_factor[0])
-        + scale(near[0], near_factor[1])
-        + scale(value, far_factor[1]),
-    )
-    write(
-        skip(out, 4),
-        i,
-        scale(near[2], near_factor[0])
-        + scale(far[2], far_factor[0])
-        + scale(near[0], near_factor[2])
-        + scale(value, far_factor[2]),
-    )
+    first = scale(near[1], near_factor[0]) + scale(slope, far_factor[0])
+    write(skip(out, 2), i, first + scale(near[0], near_factor[1]) + scale(value, far_factor[1]))
+    # The product of the two first derivatives is left out. It shows only in the nulls of TDI.
+    second = scale(near[2], near_factor[0]) + scale(far[2], far_factor[0])
+    write(skip(out, 4), i, second + scale(near[0], near_factor[2]) + scale(value, far_factor[2]))
 
 
 @inlined

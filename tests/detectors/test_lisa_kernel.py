@@ -162,6 +162,12 @@ def test_interpolated_orbits_and_their_file(tmp_path):
             assert errors(table, orbits, time)[0].max() < 3e-7
 
 
+def test_interpolated_orbits_with_iterated_light_times():
+    times = np.linspace(0, 1e7, 200)
+    orbits = lisaorbits.InterpolatedOrbits(times, wandering_positions(times), tt_method="iterative")
+    assert errors(table_of(orbits), orbits, 2e5)[0].max() < 3e-7
+
+
 @pytest.mark.parametrize("end", [5e4, 3e6, 2 * YEAR])
 def test_past_the_span_the_kernel_is_smooth_and_bounded(end):
     kernel = kernel_of(table_of(wandering_orbits(end=end)))
