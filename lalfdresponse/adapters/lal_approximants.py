@@ -48,6 +48,15 @@ def lal_dictionary(options: Mapping[str, Any]) -> Any:
     return dictionary
 
 
+@cache
+def _initialise_lal() -> None:
+    """IMRPhenomTP reads constants that only IMRPhenomX sets, so its output would depend on earlier calls."""
+    source = 30 * lal.MSUN_SI, 20 * lal.MSUN_SI, *[0.0] * 6, 1e25, *[0.0] * 5
+    lalsimulation.SimInspiralChooseFDWaveform(
+        *source, 16.0, 32.0, 64.0, 32.0, None, lalsimulation.IMRPhenomXAS
+    )
+
+
 def lal_polarizations(
     binary: Binary, grid: Grid, approximant: str, options: Mapping[str, Any] | None = None
 ) -> tuple[ComplexArray, ComplexArray]:
@@ -61,6 +70,7 @@ def lal_polarizations(
         *(binary.distance * 1e6 * lal.PC_SI, binary.inclination, binary.phi_ref, 0.0, 0.0, 0.0),
     )
     dictionary = lal_dictionary(options or {})
+    _initialise_lal()
     try:
         if lalsimulation.SimInspiralImplementedFDApproximants(number):
             # Some models leave the last bin empty, so ask for one more.

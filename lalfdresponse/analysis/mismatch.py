@@ -115,11 +115,11 @@ def pair_mismatch(signals: Pair, weight: RealArray, free: tuple[str, ...]) -> fl
 def _whitened(name: str, channels: list[ComplexArray], root_weight: RealArray) -> ComplexArray:
     """A new array of unit norm, of shape (channels, frequencies)."""
     values = np.array(channels)
-    parts: RealArray = values.view(float)
+    parts = values.view(np.float64)
     if not np.isfinite(parts).all():
         raise InputError(f"{name} holds NaN or infinity in the band. Mend it, or set f_min and f_max.")
     values *= root_weight
-    scale = max(parts.max(), -parts.min())
+    scale = abs(parts).max()
     if scale < 1e-300:
         raise InputError(f"{name} is 0 wherever the noise is finite in the band. Check f_min and f_max.")
     parts /= scale  # squares could overflow or vanish
@@ -129,7 +129,7 @@ def _whitened(name: str, channels: list[ComplexArray], root_weight: RealArray) -
 
 def _orthonormal(polarizations: ComplexArray) -> ComplexArray:
     """Unit vectors for the real combinations of hp and hc: one only, if the wave is linearly polarized."""
-    strong, weak = sorted(polarizations, key=lambda row: -np.vdot(row, row).real)
+    strong, weak = sorted(polarizations, key=lambda row: -float(np.linalg.norm(row)))
     strong = strong / np.linalg.norm(strong)
     weak = weak - np.vdot(strong, weak).real * strong
     size = np.linalg.norm(weak)

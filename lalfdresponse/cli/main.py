@@ -13,6 +13,7 @@ from typing import Annotated, Any
 import typer
 
 from .. import __version__
+from ..analysis.files.text import printable
 from ..core.errors import GeneratorError, InputError
 
 # Each is a module here with a function of the same name. It imports LAL and the like inside that function,
@@ -55,8 +56,7 @@ def _application() -> typer.Typer:
 
 
 def _say(kind: str, message: object) -> None:
-    text = "".join(sign if sign.isprintable() else " " for sign in str(message))
-    print(f"{kind}: {text}", file=sys.stderr)
+    print(f"{kind}: {printable(str(message))}", file=sys.stderr)
 
 
 def _terminate(number: int, frame: Any) -> None:

@@ -165,6 +165,7 @@ def test_our_methods_against_a_time_domain_model_by_unfaithfulness(tmp_path):
     )
     grid = fdr.Grid(delta_f=rows["delta_f"][0], f_min=20, f_max=512)
     model = partial(fdr.polarizations, grid=grid, approximant="FDRPhenomD_PN", method=method)
+    lal_polarizations(binary, grid, "IMRPhenomXPHM")  # this sets constants in LAL that the worker also needs
     with pytest.warns(fdr.AccuracyWarning):
         expected = fdr.unfaithfulness(
             lal_polarizations(binary, grid, "IMRPhenomTP"), model, binary, psd=NOISE
@@ -191,6 +192,10 @@ def test_two_detector_models(tmp_path):
     noise = {name: fdr.psd(f"LISA_{name}", grid, generation=1) for name in "AET"}
     assert result.rows["mismatch"][0] == pytest.approx(fdr.mismatch(a, b, psd=noise, maximize=()), rel=1e-4)
     assert result.rows["mismatch"][0] > 1e-12
+
+
+def test_the_manuals_study_loads():
+    assert len(fdr.Study.from_file(ROOT / "docs" / "examples" / "leading_order.toml")) == 1000
 
 
 def test_a_stored_file_of_version_1_opens(tmp_path):

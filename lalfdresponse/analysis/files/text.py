@@ -90,3 +90,8 @@ def _mend(line: str) -> str:
     if "=" not in line and not line.lstrip().startswith("["):
         return "Write name = value, or start a title or a comment with #."
     return 'Write TOML, such as mass_1 = 30.5 or name = "text", with each name once.'
+
+
+def printable(text: str) -> str:
+    """One line, with spaces for control codes, so that users' text cannot steer a terminal."""
+    return "".join(sign if sign.isprintable() else " " for sign in text)

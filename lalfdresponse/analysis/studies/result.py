@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from ..columns import aligned
 from ..figures import COLOURS, panels, save_figure
 from ..files.output import atomic, new_hdf5, open_hdf5
-from ..files.text import PathLike
+from ..files.text import PathLike, printable
 from .binaries import Binaries
 from .journal import Journal
 from .worker import Outcome
@@ -63,11 +64,10 @@ class StudyResult:
             self.rows = np.empty(
                 stored.shape, [(name, stored.dtype[name].str) for name in stored.dtype.names]
             )
-            texts: dict[bytes, str] = {}  # most rows repeat a few
             for start in range(0, len(stored), _BLOCK):
                 block = stored[start : start + _BLOCK]
                 for name in (name for name in block.dtype.names if block.dtype[name].hasobject):
-                    block[name] = [texts.setdefault(one, one.decode()) for one in block[name]]
+                    block[name] = [one.decode() for one in block[name]]
                 self.rows[start : start + _BLOCK] = block
 
     def _title(self) -> str:
@@ -91,11 +91,8 @@ class StudyResult:
             for row in rows[good[np.argsort(-rows["mismatch"][good], kind="stable")[:worst]]]:
                 values = (format(row[name], ".12g" if name == "t_merger" else ".4g") for name in varied)
                 table.append([str(row["index"]), f"{row['mismatch']:.2e}", *values, row["label"]])
-            widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-            lines += [
-                "Worst cases:",
-                *("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in table),
-            ]
+            cells = [["", *map(printable, row)] for row in table]
+            lines += ["Worst cases:", *aligned(cells, "<" * len(cells[0])).split("\n")]
         reasons = Counter(rows["reason"][rows["status"] != "ok"])
         for reason, count in reasons.most_common(3):
             lines.append(
@@ -106,8 +103,7 @@ class StudyResult:
         if any(rows["warnings"]):
             warned = (sum(f"[{side}]" in text for text in rows["warnings"]) for side in "ab")
             lines.append("Rows with warnings: {} from a, {} from b. See the warnings column.".format(*warned))
-        # A label must not carry escape codes to the terminal.
-        return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
+        return "\n".join(map(printable, lines))
 
     def to_csv(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Write the rows as UTF-8. Text that a spreadsheet would take for a formula gets a leading '."""
@@ -141,12 +137,23 @@ class StudyResult:
             panel.set(xlabel=f"{name} ({unit})" if unit else name, ylabel="mismatch")
             panel.set(yscale="log", ylim=(low, high))
             if unit and rows.size and 0 < 10 * rows[name].min() < rows[name].max():
-                panel.set_xscale("log")
+                _log_axis(panel, rows[name].max() / rows[name].min())
         for panel in others[len(varied) :]:
             panel.remove()
         if path is not None:
             save_figure(figure, path, overwrite=overwrite)
         return figure
+
+
+def _log_axis(panel: Any, span: float) -> None:
+    """matplotlib's own labels overlap on a narrow panel that spans a decade or two."""
+    from matplotlib.ticker import LogLocator, NullFormatter
+
+    panel.set_xscale("log")
+    if span < 100:
+        panel.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+        panel.xaxis.set_major_formatter("{x:g}")
+    panel.xaxis.set_minor_formatter(NullFormatter())
 
 
 def _naming(side: Mapping[str, Any]) -> list[str]:
