@@ -59,7 +59,7 @@ def run_isolated(name: str, script: Path, arguments: Sequence[str], *, seconds: 
             raise GeneratorError(f"{name} could not be started with {sys.executable!r}: {error}") from error
         finally:
             os.close(writer)
-        if done.returncode == 0:
+        if done.returncode == 0 and done.stdout:  # a caller that ignores SIGCHLD sees 0 after a crash too
             return done.stdout
         said = " ".join(messages.read().decode(errors="replace").split())
     if done.returncode == -signal.SIGXCPU:
