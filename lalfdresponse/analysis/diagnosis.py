@@ -1,6 +1,5 @@
 """What the library chose for one call, beside the paper's error estimates (section III G)."""
 
-import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -56,7 +55,7 @@ class Diagnosis:
 
     Attributes:
         tolerance: The tolerance that the call aimed at.
-        stretches: What was chosen, by mode, kernel and frequency. Neighbours overlap where they blend.
+        stretches: What was chosen, by kernel, mode and frequency. Neighbours overlap where they blend.
         frequencies: Where the estimates are given, in Hz: up to 400 points across the band.
         estimates: By (mode, kernel), a named tuple of arrays: ``phase``, ``amplitude_1``, ``amplitude_2`` and
             ``delay``, which are the paper's ε_Ψ2, ε_A1, ε_A2 and ε_d. They are the relative errors of leading
@@ -81,7 +80,7 @@ class Diagnosis:
             own = [np.array(values)[:, near] for key, values in self.estimates.items() if _acts(one, key)]
             sizes = (brief(value, 2) for value in np.max(own, axis=(0, 2)))
             method = one.method if one.order is None else f"{one.method} N={one.order}"
-            ends = f"{one.f_min:.{digits}g}", f"{one.f_max:.{digits}g}"
+            ends = brief(one.f_min, digits), brief(one.f_max, digits)
             rows.append((_name(one.mode) or "all", one.kernel, *ends, method, str(one.nodes), *sizes))
         table = aligned(rows, "<<>><>>>>>") if self.stretches else "No signal reaches the band in the window."
         return f"Tolerance {self.tolerance:g}. Each ε is the largest in its stretch.\n{table}"
@@ -121,7 +120,7 @@ class Diagnosis:
                 label = rf"$\epsilon_{{{symbol}}}$".replace("Ψ", r"\Psi ")
                 panel.plot(self.frequencies, values, style, color=colour, linewidth=1.2, label=label)
         panel.axhline(self.tolerance, color="0.3", linestyle="--", linewidth=0.9, label="tolerance")
-        panel.set(title=f"{_name(key[0])} {key[1]}".strip(), yscale="log", xmargin=0)
+        panel.set(title=key[1] + (f", mode {_name(key[0])}" if key[0] else ""), yscale="log", xmargin=0)
         panel.set_xscale("log" if highest > 4 * lowest else "linear")
         for one in self.stretches:
             if _acts(one, key):
@@ -216,21 +215,21 @@ def _diagnosis(
     if highest < band.lowest:
         return Diagnosis(tolerance, (), np.empty(0), {})
     frequencies = np.unique(np.geomspace(band.lowest, highest, _POINTS).clip(band.lowest, highest))
-    found = {}
-    records: dict[tuple[Label, str], list[budget.Stretch]] = {}
+    if isinstance(method, TimeDomain):  # it is logged as the one band that it is
+        log = [one._replace(method="TimeDomain") for one in log]
+    is_exact = method is None or isinstance(method, Banded | TimeDomain)
+    found, records = {}, {}
     for mode, label in enumerate(labels):
         taylor = fitted(problem.models[mode], problem.weights[mode], frequencies).expand(frequencies)
         for stage, kernel in zip(stages, problem.stages(mode), strict=True):
             found[label, stage] = estimates(kernel, frequencies, taylor)
             taylor = at_leading_order(kernel, frequencies, taylor)
-            records[label, stage] = [
-                one._replace(method="TimeDomain") if isinstance(method, TimeDomain) else one
-                for one in log
-                if (one.mode, one.kernel) == (mode, type(kernel).__name__)
-            ]
-    if len(stages) == 2 and len(labels) > 1 and (method is None or isinstance(method, Banded | TimeDomain)):
-        # The exact methods sum the precessing modes before the detector, under any one's number.
-        records[None, stages[1]] = [one for label in labels for one in records.pop((label, stages[1]))]
+            own = [one for one in log if one.kernel == type(kernel).__name__]
+            if is_exact and stage != stages[0]:  # the precessing modes are summed before the detector
+                records[None if len(labels) > 1 else label, stage] = own
+            else:
+                records[label, stage] = [one for one in own if one.mode == mode]
+    records = dict(sorted(records.items(), key=lambda item: stages.index(item[0][1])))
     stretches = [
         Stretch(*key, *rest) for key, own in records.items() for rest in _merged(own, band.lowest, highest)
     ]
@@ -239,10 +238,16 @@ def _diagnosis(
 
 def _merged(log: list[budget.Stretch], lowest: float, highest: float) -> Iterator[tuple[Any, ...]]:
     """Runs of one method and order, cut to the band."""
-    log = sorted(log, key=lambda one: one.f_min)
-    for (method, order), group in itertools.groupby(log, lambda one: (one.method, one.order)):
-        run = list(group)
+    runs: list[list[budget.Stretch]] = []
+    for one in sorted(log, key=lambda one: one.f_min):
+        # Where two methods blend, a record of the other may start between two that touch.
+        alike = [run for run in runs if (run[0].method, run[0].order) == (one.method, one.order)]
+        if alike and (alike[-1] is runs[-1] or one.f_min <= alike[-1][-1].f_max * (1 + 1e-9)):
+            alike[-1].append(one)
+        else:
+            runs.append([one])
+    for run in runs:
         f_min, f_max = max(run[0].f_min, lowest), min(max(one.f_max for one in run), highest)
         if f_min <= f_max:
-            stencil = int(order) if method == "Perturbative" else None
-            yield float(f_min), float(f_max), method, stencil, int(sum(one.nodes for one in run))
+            order = int(run[0].order) if run[0].method == "Perturbative" else None
+            yield float(f_min), float(f_max), run[0].method, order, int(sum(one.nodes for one in run))
