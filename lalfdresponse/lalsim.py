@@ -193,7 +193,7 @@ __all__ += _OURS
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("__path__", "__all__"):  # this is no package
+    if name == "__path__":  # this is no package
         raise AttributeError(name)
     return getattr(lalsimulation, name)
 

@@ -1,4 +1,4 @@
-"""Recover a precessing binary with higher modes from simulated LIGO and Virgo noise, with bilby.
+"""Recover a precessing binary from simulated LIGO and Virgo noise, with bilby.
 
 It needs the sampler nestle.
 """
@@ -37,18 +37,24 @@ def main(options):
         duration=4,
         sampling_frequency=1024,
         frequency_domain_source_model=binary_black_hole,
-        waveform_arguments={"waveform_approximant": "FDRPhenomXHM_PN", "reference_frequency": 20},
+        waveform_arguments={"waveform_approximant": "FDRPhenomD_PN", "reference_frequency": 20},
     )
     ifos = bilby.gw.detector.InterferometerList(["H1", "L1", "V1"])
     ifos.set_strain_data_from_power_spectral_densities(1024, 4, TRUTH["geocent_time"] - 3.5)
     ifos.inject_signal(parameters=TRUTH, waveform_generator=generator)
 
     free = list(FREE)[:2] if options.quick else list(FREE)
+    priors = bilby.core.prior.PriorDict(TRUTH | {name: FREE[name] for name in free})
+    priors["phase"] = Uniform(0, 2 * np.pi)
+    # This model has only m = 2. For FDRPhenomXHM_PN the phase must be sampled.
+    likelihood = bilby.gw.GravitationalWaveTransient(
+        ifos, generator, priors=priors, phase_marginalization=True
+    )
     result = bilby.run_sampler(
-        bilby.gw.GravitationalWaveTransient(ifos, generator),
-        bilby.core.prior.PriorDict(TRUTH | {name: FREE[name] for name in free}),
+        likelihood,
+        priors,
         sampler="nestle",
-        nlive=25 if options.quick else 250,
+        nlive=25 if options.quick else 200,
         dlogz=1 if options.quick else 0.1,
         injection_parameters=TRUTH,
         outdir=options.outdir,

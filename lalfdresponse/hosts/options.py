@@ -41,7 +41,7 @@ def is_neutral(name: str, value: Any) -> bool:
     """Whether an option, under its name in any host, leaves a quasi-circular black-hole binary as it is."""
     if value is None or name in _WITHOUT_EFFECT:
         return True
-    return value in _NEUTRAL.get(name, (0, "")) if isinstance(value, Real | str) else False
+    return value in _NEUTRAL.get(name, (0, "")) if isinstance(value, (float, int, str, Real)) else False
 
 
 def refuse_unless_neutral(options: Mapping[str, Any], approximant: str) -> None:

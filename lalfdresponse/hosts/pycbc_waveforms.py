@@ -50,12 +50,14 @@ def _unsupported(names: tuple[str, ...]) -> list[str]:
 def frequency_series(approximant: str, parameters: Parameters) -> tuple[Any, ...]:
     band = parameters["delta_f"], parameters["f_lower"], parameters.get("f_final") or 0.0
     pair = _call(approximant, parameters).frequency_series(*band)
-    return tuple(FrequencySeries(one.data.data, delta_f=one.deltaF, epoch=one.epoch) for one in pair)
+    return tuple(
+        FrequencySeries(one.data.data, delta_f=one.deltaF, epoch=one.epoch, copy=False) for one in pair
+    )
 
 
 def time_series(approximant: str, parameters: Parameters) -> tuple[Any, ...]:
     pair = _call(approximant, parameters).time_series(parameters["delta_t"], parameters["f_lower"])
-    return tuple(TimeSeries(one.data.data, delta_t=one.deltaT, epoch=one.epoch) for one in pair)
+    return tuple(TimeSeries(one.data.data, delta_t=one.deltaT, epoch=one.epoch, copy=False) for one in pair)
 
 
 def sequence(approximant: str, parameters: Parameters) -> tuple[Any, ...]:
@@ -94,7 +96,7 @@ def lisa_series(approximant: str, parameters: Parameters) -> dict[str, Any]:
     names, respond = _lisa(call.starting_at(parameters["f_lower"]), parameters, epoch=tc)
     epoch = tc - 1 / grid.delta_f
     return {
-        name: FrequencySeries(series.data.data, delta_f=grid.delta_f, epoch=epoch)
+        name: FrequencySeries(series.data.data, delta_f=grid.delta_f, epoch=epoch, copy=False)
         for name, series in zip(names, respond(grid), strict=True)
     }
 

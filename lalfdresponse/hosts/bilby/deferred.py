@@ -14,7 +14,7 @@ class Deferred:
 
     def __init__(self, call: Call, f_min: float, f_max: float, frequency_array: RealArray) -> None:
         self.call, self.f_min, self.f_max, self._frequency_array = call, f_min, f_max, frequency_array
-        self.scale = 1.0
+        self.scale, self.is_fiducial = 1.0, False
         #: The channels of one detector come from one call, so the first to be asked leaves the others here.
         self.responses: dict[Any, Any] = {}
 
@@ -33,7 +33,8 @@ class Deferred:
         return twin
 
     def __ne__(self, zero: object) -> Any:
-        """Relative binning asks where the signal ends."""
+        """Relative binning asks where its fiducial signal ends."""
+        self.is_fiducial = True
         frequencies = self._frequency_array
         return (frequencies >= self.f_min) & (frequencies <= min(self.f_max, self.call.cutoff))
 

@@ -6,10 +6,13 @@ from typing import Any
 
 from ...adapters.frames import post_newtonian_frame
 from ...api.approximants import find_approximant
+from ...core.arrays import RealArray
 from ...core.errors import InputError, import_extra
+from ...parameters.window import Window
 from ..call import Call
 
-_Likelihood = import_extra("bilby.gw.likelihood", "bilby").GravitationalWaveTransient
+_likelihoods = import_extra("bilby.gw.likelihood", "bilby")
+_Likelihood = _likelihoods.GravitationalWaveTransient
 _DEPTH = 10
 
 ROQ_REFUSAL = (
@@ -18,7 +21,7 @@ ROQ_REFUSAL = (
 )
 
 
-def check_likelihood(call: Call, *, is_moving: bool) -> None:
+def check_likelihood(call: Call, *, is_moving: bool, window: Window | None = None) -> None:
     """Check the likelihood that is calling, if one is."""
     likelihood = _calling_likelihood()
     if likelihood is None:
@@ -28,10 +31,29 @@ def check_likelihood(call: Call, *, is_moving: bool) -> None:
             "time_marginalization=True shifts one waveform in time, but a moving detector's response "
             "depends on the merger time. Turn it off, and sample geocent_time."
         )
+    if (
+        window is not None
+        and not window.taper
+        and isinstance(likelihood, _likelihoods.MBGravitationalWaveTransient)
+    ):
+        raise InputError(
+            "The multiband likelihood needs each frequency to come at its own time, but a window with "
+            "taper = 0 spreads its edges over them all. Give it a taper of many cycles."
+        )
     if likelihood.phase_marginalization and (reason := _why_phase_matters(call)):
         raise InputError(
             f"phase_marginalization=True needs a signal that turns as exp(2i phase), but {call.approximant} "
             f"{reason}. Turn it off, and sample the phase."
+        )
+
+
+def check_fiducial(name: str, silent: RealArray) -> None:
+    """``silent`` holds the frequencies of the band at which a fiducial signal is zero."""
+    if silent.size:
+        raise InputError(
+            f"Relative binning divides by the fiducial signal, but the window leaves none in {name} at "
+            f"frequencies from {silent[0]:.4g} to {silent[-1]:.4g} Hz. Narrow the interferometers' band to "
+            "leave them out."
         )
 
 

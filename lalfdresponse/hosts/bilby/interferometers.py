@@ -21,7 +21,7 @@ from ...parameters.sky import Sky
 from ...parameters.window import Window
 from ..call import Call, at_any_frequencies
 from .deferred import Deferred
-from .guards import ROQ_REFUSAL, check_likelihood
+from .guards import ROQ_REFUSAL, check_fiducial, check_likelihood
 from .source import band_on, padded
 
 _bilby: Any = import_extra("bilby.gw.detector", "bilby")
@@ -112,13 +112,16 @@ class MovingInterferometer(_bilby.Interferometer):
         grid = band_on(frequencies, f_min, f_max)
         if grid is None:
             raise InputError(f"The frequencies of {self.name}'s data must be evenly spaced from 0 Hz.")
-        return padded(self._shared(waveform, place, grid, grid), frequencies.size) * self.frequency_mask
+        signal = padded(self._shared(waveform, place, grid, grid), frequencies.size) * self.frequency_mask
+        if waveform.is_fiducial:
+            check_fiducial(self.name, frequencies[self.frequency_mask & (waveform != 0) & (signal == 0)])
+        return signal
 
     def _shared(self, waveform: Deferred, place: tuple[float, ...], frequencies: Any, token: Any) -> Any:
         key = place, self.start_time, token
         known, rows = waveform.responses.get(self._network, (None, ()))
         if known != key:
-            check_likelihood(waveform.call, is_moving=True)
+            check_likelihood(waveform.call, is_moving=True, window=self._network.window)
             rows = self._network.respond(waveform.call, place, self.start_time, frequencies)
             waveform.responses[self._network] = key, rows
         return rows[self._index]

@@ -8,6 +8,7 @@ import pytest
 from scipy.special import logsumexp
 
 import lalfdresponse as fdr
+from lalfdresponse import lalsim
 from tests.references.bilby_setups import GROUND, SPACE, Setup
 
 PRECESSING_IN_SPACE = SPACE | {"tilt_1": 1.0, "tilt_2": 2.0}
@@ -50,6 +51,13 @@ def test_a_pool_gives_the_parents_values(start):
                 likelihood.log_likelihood_ratio(setup.truth)  # so that the caches travel too
                 found = pool.apply_async(likelihood.log_likelihood_ratio, (point,)).get(300)
                 assert found == pytest.approx(likelihood.log_likelihood_ratio(point), abs=1e-6)
+        # bilby's own source model needs the worker to register.
+        generator = setups[0].generator(bilby.gw.source.lal_binary_black_hole)
+        del generator.waveform_arguments["moving_detectors"]
+        stock = bilby.gw.GravitationalWaveTransient(setups[0].ifos, generator)
+        pool.apply_async(lalsim.register).get(300)
+        found = pool.apply_async(stock.log_likelihood_ratio, (GROUND,)).get(300)
+        assert found == pytest.approx(setups[0].plain().log_likelihood_ratio(GROUND), abs=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -130,6 +138,20 @@ def test_roq_is_refused_with_a_moving_detector(moving):
     )
     with pytest.raises(fdr.InputError, match="ROQ likelihood applies a fixed antenna pattern"):
         likelihood.log_likelihood_ratio(setup.truth)
+
+
+def test_the_fast_likelihoods_take_a_tapered_window_and_refuse_one_that_breaks_them():
+    setup = Setup(
+        "lisa", "IMRPhenomD", seed=3, window=fdr.Window(1.58e7, taper=1e4, gaps=[(1.597e7, 1.598e7)])
+    )
+    point = setup.near_the_peak(1)[0]
+    wanted = setup.plain().log_likelihood_ratio(point)
+    for likelihood in (setup.relative(), setup.multiband()):
+        assert likelihood.log_likelihood_ratio(point) == pytest.approx(wanted, abs=0.1)
+    with pytest.raises(fdr.InputError, match="taper = 0"):
+        Setup("lisa", "IMRPhenomD", window=fdr.Window(1.598e7)).multiband().log_likelihood_ratio(point)
+    with pytest.raises(fdr.InputError, match="divides by the fiducial"):
+        Setup("lisa", "IMRPhenomD", window=fdr.Window(1.58e7, 1.599e7, 1e4)).relative()
 
 
 def test_the_model_and_the_detectors_must_agree_on_moving():
