@@ -67,6 +67,12 @@ def test_a_dask_cluster_gives_the_same_rows_and_survives_a_crash(serial, tmp_pat
         assert client.submit(abs, -1).result() == 1
 
 
+def test_a_malformed_address_leaves_no_file(tmp_path):
+    with pytest.raises(fdr.InputError, match="Dask scheduler"):
+        study().run(tmp_path / "s.h5", scheduler="foo://x")
+    assert not list(tmp_path.iterdir())
+
+
 def test_a_killed_run_resumes_with_no_row_lost_or_repeated(serial, tmp_path, monkeypatch):
     log, output = tmp_path / "log", tmp_path / "s.h5"
     monkeypatch.setenv("STUDY_LOG", str(log))

@@ -36,7 +36,7 @@ class Journal:
             self._lock()
             self._resume({**_FORMAT, **identity}, overwrite)
         except BaseException:
-            self.close()
+            self._file.close()
             raise
 
     def _lock(self) -> None:
@@ -93,6 +93,9 @@ class Journal:
         return json.loads(self._file.readline())[1:]
 
     def close(self) -> None:
+        """Release the file. One with no rows is removed, so that it bars no other settings."""
+        if not self._offsets.any():
+            self.path.unlink(missing_ok=True)
         self._file.close()
 
 

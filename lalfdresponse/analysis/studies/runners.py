@@ -51,6 +51,10 @@ def run_on_dask(job: bytes, tasks: Iterator[Task], timeout: float, scheduler: An
         client = scheduler
         if not isinstance(scheduler, distributed.Client):
             try:
+                if isinstance(
+                    scheduler, str
+                ):  # a client that fails on a malformed address hangs as it closes
+                    distributed.comm.get_address_host_port(scheduler)
                 client = stack.enter_context(distributed.Client(scheduler, set_as_default=False))
             except (OSError, ValueError, TypeError) as error:
                 raise InputError(f"Cannot reach the Dask scheduler {scheduler!r}: {error}") from None
