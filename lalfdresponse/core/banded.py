@@ -34,8 +34,10 @@ def transform(jobs: Sequence[Job], extent: Extent, budget: Budget) -> Segment:
     first = jobs[0]
     kernel = first.kernel.beside([job.kernel for job in jobs[1:]]) if len(jobs) > 1 else first.kernel
     gain = first.source.gain if isinstance(first.source, Segment) else 1.0
+    mode = first.mode if all(job.mode == first.mode for job in jobs) else -1
     reach = first.kernel.overshoot(budget.tolerance) * extent.bandwidth
     margin, below, above = extent.margin, extent.lower - extent.lowest, extent.highest - extent.upper
+    history: list[float] = []
     for attempts_left in range(_ATTEMPTS - 1, -1, -1):
         reference, slack = _delays(kernel, extent.early - margin, extent.late + margin)
         start, period = extent.early - margin - slack, extent.late - extent.early + 2 * (margin + slack)
@@ -70,16 +72,17 @@ def transform(jobs: Sequence[Job], extent: Extent, budget: Budget) -> Segment:
         if kernel.delay_spread or kernel.has_delay:
             turns = 2 * slack * size * step, 2 * extent.bandwidth * period
             frequencies = origin + np.arange(size) * step
-            samples = apply_separated(
-                kernel, spectrum - tails, frequencies, times, reference, turns, budget.tolerance / 30
-            )
+            samples = apply_separated(kernel, spectrum - tails, frequencies, times, reference, turns, budget)
         else:
             samples = _multiply(np.ascontiguousarray(kernel.modulation(np.zeros((1, size)), times)), series)
         passed = math.sqrt(np.vdot(samples, samples).real / (np.vdot(series, series).real + 1e-300))
         samples *= size * step
-        segment = Segment(start - reference, period / size, origin, samples, gain * passed, first.mode)
-        is_aliased = _aliasing(segment, watched, budget) > _ALIASING_SHARE * segment.gain
-        if not (is_aliased and may_grow):
+        segment = Segment(start - reference, period / size, origin, samples, gain * passed, mode)
+        history.append(_aliasing(segment, watched, budget) / (_ALIASING_SHARE * segment.gain + 1e-300))
+        is_aliased = history[-1] > 1
+        # Rounding noise is as strong at any frequency, so widening does not lessen it.
+        is_noise = len(history) > 3 and history[-1] > 0.5 * history[-4]
+        if not (is_aliased and may_grow) or is_noise:
             break
         below, above = (max(below, above) * 1.7 + 3 * watched,) * 2
     if has_tails:
@@ -87,7 +90,7 @@ def transform(jobs: Sequence[Job], extent: Extent, budget: Budget) -> Segment:
             extent.lower, extent.upper, "the mode has a kink or a jump, whose tails last too long to follow."
         )
     if is_aliased:
-        budget.complain(-math.inf, math.inf, "the modulation or delay is too sharp to sample.")
+        budget.complain(-math.inf, math.inf, "the kernel is too sharp to sample, or lost in rounding.")
     if budget.promise < ACCURACY:
         budget.complain(extent.lower, extent.upper, f"the banded transform is good to about {ACCURACY:g}.")
     if budget.log is not None:

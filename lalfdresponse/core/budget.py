@@ -24,6 +24,7 @@ _FLAT = np.ones((2, 1))
 class Stretch(NamedTuple):
     """One stretch of one mode's band, and how a kernel was applied to it."""
 
+    #: The index of the mode, or -1 for the sum of several.
     mode: int
     kernel: str
     f_min: float
@@ -270,7 +271,9 @@ def _relative_norm(
         for row in range(spectrum.shape[0]):
             for k in range(start, min(start + 8, spectrum.shape[1])):
                 power += spectrum[row, k].real ** 2 + spectrum[row, k].imag ** 2
-        frequency = min(max(abs(origin + (start + 4) * step), lowest), highest)
-        octave = max(min(0.7 * frequency, highest - lowest), 16 * step)
-        total += power / level_at(level, frequency) ** 2 * step / octave
+        frequency = min(abs(origin + (start + 4) * step), highest)
+        # Below the band, an error needs the kernel to carry it in, as the signal there does.
+        size = max(level_at(level, frequency), level_at(level, max(frequency, lowest)))
+        octave = max(min(0.7 * max(frequency, lowest), highest - lowest), 16 * step)
+        total += power / size**2 * step / octave
     return np.sqrt(total)

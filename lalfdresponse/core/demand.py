@@ -55,11 +55,12 @@ class Demand(NamedTuple):
         is_open = self.gate.is_open(early - memory, late + memory)
         return is_open & self._touches(lower - leakage, upper + leakage), has_edge
 
-    def leaks_from_before(self, frequency: float, time: float) -> bool:
-        """Whether an edge of the gate before ``time`` could spread what is below ``frequency`` into the band."""
-        if self.gate is None or not (np.isfinite(self.gate.starts) & (self.gate.starts < time)).any():
-            return False
-        return frequency + self.gate.leakage(self.budget.tolerance) >= self.budget.lowest
+    def leaking_edge(self, frequency: float, time: float) -> float | None:
+        """The gate's first edge, if it is before ``time`` and could spread what is below ``frequency`` into the band."""
+        if self.gate is None or frequency + self.gate.leakage(self.budget.tolerance) < self.budget.lowest:
+            return None
+        earlier = self.gate.starts[np.isfinite(self.gate.starts) & (self.gate.starts < time)]
+        return float(earlier[0]) if earlier.size else None
 
     def _touches(self, lower: RealArray, upper: RealArray) -> Mask:
         # A real signal's negative frequencies fold onto the positive ones.

@@ -26,6 +26,7 @@ from .signal import ROLL_OFF, TOP, ModeModel, Signal
 
 
 _REACH = 15  # how many T_f away a kernel still counts
+_LEAST_FREQUENCY = 1e-11
 _DEEPEST = 1 / 64  # of the lowest frequency asked for
 
 
@@ -192,20 +193,28 @@ def _cover(problem: Problem, signal: Signal, final: Demand) -> list[Cells]:
             demand = final._replace(kernel=stages[1]) if len(stages) == 2 else final
             cells = find_cells(panels, ROLL_OFF * model.cutoff, stages[0], demand)
             all_cells.append(cells)
-            is_cut = cells.lower.size and cells.lower[0] - cells.sigmas * cells.lower_width[0] < lowest[mode]
-            first_time = panels.time_span(lowest[mode], lowest[mode])[0] if final.gate else -math.inf
-            if final.leaks_from_before(lowest[mode], first_time) or is_cut:
-                if lowest[mode] > _DEEPEST * budget.lowest or (
-                    final.gate and first_time > final.gate.starts[0] > -math.inf
-                ):
-                    lowest[mode] *= 0.7
-                    is_covered = False
-                elif is_cut:
-                    budget.complain(
-                        0.0, 2 * budget.lowest, "the kernel is wider than the frequency itself. Raise f_min."
-                    )
+            factor = _deepening(panels, cells, final)
+            lowest[mode] *= factor
+            is_covered &= factor == 1
         if is_covered:
             return all_cells
+
+
+def _deepening(panels: Panels, cells: Cells, final: Demand) -> float:
+    """The factor by which to lower a mode's first frequency, or 1 if nothing below it matters."""
+    budget, lowest = final.budget, float(panels.lower[0])
+    if final.gate is not None:
+        first_time = panels.time_span(lowest, lowest)[0]
+        edge = final.leaking_edge(lowest, first_time)
+        if edge is not None and lowest > _LEAST_FREQUENCY:
+            # The time to merger goes as f^(-8/3).
+            return 0.7 * min(1.0, max(first_time / edge, 1e-6)) ** 0.375 if edge < 0 else 0.7
+    if not cells.lower.size or cells.lower[0] - cells.sigmas * cells.lower_width[0] >= lowest:
+        return 1.0
+    if lowest < _DEEPEST * budget.lowest and (not cells.has_edge[0] or lowest < _LEAST_FREQUENCY):
+        budget.complain(0.0, 2 * budget.lowest, "the kernel is wider than the frequency itself. Raise f_min.")
+        return 1.0
+    return 0.7
 
 
 def _check_span(problem: Problem, panels: Panels, budget: Budget, kernel: Kernel | None) -> None:

@@ -48,7 +48,7 @@ class Segment:
         self.channels, self.size = samples.shape
         self.end = start + self.size * step
         self.highest = lowest + 1 / step
-        #: The mode that the signal came from, or the first of them, and its size over that mode's.
+        #: The mode that the signal came from, or -1 for several, and its size over that mode's.
         self.mode, self.gain = mode, gain
 
     @cached_property

@@ -7,12 +7,13 @@ from numpy.polynomial import chebyshev
 from scipy.fft import dct, ifft
 
 from .arrays import ComplexArray, RealArray
-from .errors import InputError
+from .budget import Budget
 from .kernel import Kernel
 
 _MAXIMUM_TERMS = 1024
 _VALUES_AT_ONCE = 2**16
 _PROBES = 17
+_SHARE = 1 / 30
 
 
 def apply_separated(
@@ -22,7 +23,7 @@ def apply_separated(
     times: RealArray,
     reference: float,
     turns: tuple[float, float],
-    tolerance: float,
+    budget: Budget,
 ) -> ComplexArray:
     """y(t) = Σ_f G(f, t) spectrum(f) exp(2πift) / size on matching FFT grids.
 
@@ -42,11 +43,12 @@ def apply_separated(
         return values.reshape(*values.shape[:2], points.size, others.size)
 
     probes = other[np.linspace(0, other.size - 1, _PROBES).astype(int)]
-    terms = _terms_needed(lambda points: sample(points, probes), turns[in_time], in_time, tolerance)
-    if terms is None:
-        raise InputError(
-            f"The delay is not smooth, or changes too much, between t = {times[0]:.9g} and {times[-1]:.9g} s "
-            "on the signal's clock. Give a smooth delay."
+    terms, error = _terms_needed(
+        lambda points: sample(points, probes), turns[in_time], in_time, _SHARE * budget.tolerance
+    )
+    if error > budget.promise:
+        budget.complain(
+            frequencies[0], frequencies[-1], "the kernel is not smooth there, or is lost in rounding."
         )
     points, position = chebyshev.chebpts1(terms), (axis - centre) / half
     result = np.zeros((kernel.channels, times.size), complex)
@@ -63,22 +65,24 @@ def apply_separated(
 
 def _terms_needed(
     sample: Callable[[RealArray], ComplexArray], turns: float, in_time: bool, tolerance: float
-) -> int | None:
-    """How many Chebyshev nodes resolve the kernel, from the decay of its coefficients."""
-    count = 16 + 2 * int(2 * turns)
-    while count <= 2 * _MAXIMUM_TERMS:
+) -> tuple[int, float]:
+    """How many Chebyshev nodes resolve the kernel, from the decay of its coefficients, and the error left."""
+    count, last_tail = min(16 + 2 * int(2 * turns), _MAXIMUM_TERMS), np.inf
+    while True:
         values = sample(chebyshev.chebpts1(count))
         power = (np.abs(values) ** 2).sum(axis=(0, 1))
         # A detector's response can grow by decades across a band, and each frequency must be right.
         scale = power.mean(axis=0) if in_time else np.quantile(power.mean(axis=1), 0.1)
-        series = dct(values, axis=2) / count
-        allowed = np.maximum(tolerance**2 * scale, 1e-26 * power.max())
-        large = ((np.abs(series) ** 2).sum(axis=(0, 1)) > allowed).any(axis=1).nonzero()[0]
-        terms = int(large[-1]) + 1 if large.size else 1
-        if terms <= count - 3:
-            return terms + 1
-        count *= 2
-    return None
+        scale = np.maximum(scale, 1e-26 * power.max() / tolerance**2) + 1e-300
+        sizes = np.sqrt(((np.abs(dct(values, axis=2) / count) ** 2).sum(axis=(0, 1)) / scale).max(axis=1))
+        tail = sizes[-3:].max()
+        is_noise = last_tail / 2.5 < tail < 0.01  # more nodes do not help
+        if tail <= tolerance or is_noise or count >= _MAXIMUM_TERMS:
+            large = (sizes > max(tolerance, 3 * tail)).nonzero()[0]
+            return int(large[-1]) + 2 if large.size else 2, 0.0 if tail <= tolerance else tail * np.sqrt(
+                count
+            )
+        count, last_tail = 2 * count, tail
 
 
 def _lagrange_basis(points: RealArray, some: slice, position: RealArray) -> RealArray:
