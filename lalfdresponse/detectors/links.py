@@ -12,8 +12,8 @@ from .orbit_table import CENTRE, LIGHT_TIMES, SPACECRAFT, VECTORS
 from .rows import BLOCK, Rows, scale, skip, write
 from .spline import POWERS
 
-# The rows of one link's geometry. LIGHT, PLUS and CROSS are jets, and LAG is s, ds/dt and 1 / s.
-LIGHT, LAG, PLUS, CROSS, GEOMETRY_ROWS = 0, 3, 6, 9, 12
+# The rows of one link's geometry. Each is a jet, and the lag s is followed by 1 / s.
+LIGHT, LAG, PLUS, CROSS, GEOMETRY_ROWS = 0, 3, 7, 10, 13
 # The rows of one link's transfer: a complex jet, then 1 - exp(-2πif L).
 LOSS, TRANSFER_ROWS = 6, 8
 AXIS_SIZE = VECTORS * POWERS
@@ -66,9 +66,9 @@ def fill_geometry(
     length, stretch, bend = _jet(step, LIGHT_TIMES + link, fraction, rate)
     x, dx, ddx = _jet(projected, link, fraction, rate)
     y, dy, ddy = _jet(projected, VECTORS + link, fraction, rate)
-    z, dz, _ = _jet(projected, 2 * VECTORS + link, fraction, rate)
+    z, dz, ddz = _jet(projected, 2 * VECTORS + link, fraction, rate)
     lag = length - z
-    lag = lag if abs(lag) > 1e-30 else 1e-30
+    lag = lag if abs(lag) > 1e-14 else 1e-14  # below this it is only rounding
     inverse = 1.0 / length
     # Light times may exceed |N|, as by the Shapiro delay. That term has no limit along the arm,
     # so it is rounded off there.
@@ -76,7 +76,8 @@ def fill_geometry(
     weight = inverse * (1.0 + excess + excess * lag * length / (lag * lag + 1e-6 * length * length))
     once, twice = -stretch * inverse, -bend * inverse
     _put(skip(out, LIGHT), i, (length, stretch, bend))
-    _put(skip(out, LAG), i, (lag, stretch - dz, 1.0 / lag))
+    _put(skip(out, LAG), i, (lag, stretch - dz, bend - ddz))
+    skip(out, LAG + 3)[i] = 1.0 / lag
     value = 0.5 * weight * (x * x - y * y)
     slope = weight * (x * dx - y * dy) + once * value
     curve = weight * (x * ddx - y * ddy + dx * dx - dy * dy) + 2.0 * once * slope + twice * value
@@ -97,17 +98,20 @@ def fill_transfer(
     """
     lags = skip(geometry, LAG)
     half_omega = math.pi * frequency
-    lag_rate, inverse = lags[BLOCK + i], lags[2 * BLOCK + i]
+    lag_rate, lag_bend, inverse = lags[BLOCK + i], lags[2 * BLOCK + i], lags[3 * BLOCK + i]
     cosine, sine = cos_sin(0.5 * frequency * lags[i])
-    size = sine * inverse
-    growth = lag_rate * inverse * (half_omega * cosine - size)
-    drift = -half_omega * (2.0 * depth[BLOCK + i] + lag_rate)
-    chirp = -2.0 * half_omega * centre[2 * BLOCK + i]
-    # Of the second derivative only the terms that grow as f² can matter.
-    spread = drift * drift + (half_omega * lag_rate) * (half_omega * lag_rate)
+    # The size sin(πfs) / s and the phase, each with its two derivatives.
+    size, beat = sine * inverse, half_omega * lag_rate
+    by_lag = inverse * (half_omega * cosine - size)
+    growth = lag_rate * by_lag
+    swell = lag_bend * by_lag - 2.0 * lag_rate * inverse * growth - beat * beat * size
+    drift = -2.0 * half_omega * depth[BLOCK + i] - beat
+    chirp = -half_omega * (2.0 * (depth[2 * BLOCK + i] + centre[2 * BLOCK + i]) + lag_bend)
     carrier = phase * complex(-2.0 * sine, -2.0 * cosine)
     write(out, i, scale(size, carrier))
     write(skip(out, 2), i, carrier * complex(growth, drift * size))
-    write(skip(out, 4), i, carrier * complex(-spread * size, 2.0 * drift * growth + chirp * size))
+    write(
+        skip(out, 4), i, carrier * complex(swell - drift * drift * size, 2.0 * drift * growth + chirp * size)
+    )
     cosine, sine = cos_sin(0.5 * frequency * (1.0 - centre[BLOCK + i]) * geometry[LIGHT * BLOCK + i])
     write(skip(out, LOSS), i, complex(2.0 * sine * sine, 2.0 * sine * cosine))

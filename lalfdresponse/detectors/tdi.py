@@ -104,8 +104,8 @@ def _sum(
     write(out, i, scale(near[0], near_factor[0]) + scale(value, far_factor[0]))
     first = scale(near[1], near_factor[0]) + scale(slope, far_factor[0])
     write(skip(out, 2), i, first + scale(near[0], near_factor[1]) + scale(value, far_factor[1]))
-    # The product of the two first derivatives is left out. It shows only in the nulls of TDI.
     second = scale(near[2], near_factor[0]) + scale(far[2], far_factor[0])
+    second += scale(2.0 * near[1], near_factor[1]) + scale(2.0 * slope, far_factor[1])
     write(skip(out, 4), i, second + scale(near[0], near_factor[2]) + scale(value, far_factor[2]))
 
 

@@ -118,6 +118,14 @@ def test_a_signal_outside_the_orbits_is_refused_unless_a_window_hides_it():
     assert distance(respond(lisa, window=window)["A"], longer["A"]) < 2e-5
 
 
+def test_a_slow_sweep_at_the_start_of_the_orbits_warns():
+    binary, frequencies = fdr.Binary(mass_1=6e6, mass_2=4e6), np.geomspace(1e-5, 1e-4, 20)
+    lisa = fdr.LISA(wandering_orbits(end=5 * lal.YRSID_SI, monthly=0))
+    t_merger = fdr.duration(binary, 1e-5, "IMRPhenomD")
+    with pytest.warns(fdr.AccuracyWarning, match="Give longer orbits"):
+        lisa.response(binary, frequencies, sky=SKY, t_merger=t_merger, approximant="IMRPhenomD")
+
+
 @pytest.mark.parametrize("time", [0.0, 1.1e7, -4e9])
 def test_lisa_frame_is_the_closed_form_of_the_paper(time):
     lisa = fdr.LISA()

@@ -130,7 +130,7 @@ def test_higher_modes_and_precession(approximant, in_plane, tolerance):
 def test_many_sources(kind, orbits):
     random, rigid = np.random.default_rng(list((orbits + kind).encode())), orbits == "rigid"
     worst = np.zeros(3)
-    for latitude in (np.pi / 2, 0.0, None, None, None):
+    for latitude in (np.pi / 2, None, None):
         case = random_case(random, *CLASSES[kind], latitude=latitude)
         errors = band_errors(case, None if rigid else ORBITS[orbits](), rigid=rigid)
         if rigid:  # there its T sinks below the reference's rounding

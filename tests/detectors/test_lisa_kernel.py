@@ -66,6 +66,11 @@ def test_kernel_holds_far_above_the_band():
     assert errors(table_of(orbits), orbits, 1e7, frequencies=np.array([10.0, 100.0]))[0].max() < 3e-6
 
 
+def test_kernel_holds_in_the_double_nulls_of_equal_arms():
+    nulls = 299792458 / 2.5e9 * np.array([0.5, 0.50002, 1, 1.00005])
+    assert errors(table_of(None), lisaorbits.EqualArmlengthOrbits(), 1e7, frequencies=nulls)[0].max() < 3e-5
+
+
 def test_light_times_that_disagree_with_the_positions_are_used_as_given():
     orbits = lisaorbits.KeplerianOrbits(tt_order=0, ignore_shapiro=True)
     assert errors(table_of(orbits), orbits, 1e7)[0].max() < 1e-6
