@@ -58,7 +58,9 @@ def main(options):
 
     free = list(FREE)[:2] if options.quick else list(FREE)
     result = bilby.run_sampler(
-        bilby.gw.likelihood.RelativeBinningGravitationalWaveTransient(ifos, generator(), TRUTH, epsilon=0.02),
+        bilby.gw.likelihood.RelativeBinningGravitationalWaveTransient(
+            ifos, generator(), TRUTH, epsilon=0.005
+        ),
         bilby.core.prior.PriorDict(TRUTH | {name: FREE[name] for name in free}),
         sampler="nestle",
         nlive=25 if options.quick else 400,
@@ -78,7 +80,7 @@ def main(options):
     worst = max(abs(plain.log_likelihood_ratio(sample) - sample["log_likelihood"]) for sample in samples)
     print(f"ln L differs from the plain likelihood's by at most {worst:.2g}")
     if not options.quick:
-        result.plot_corner(dpi=80)
+        result.plot_corner(dpi=70, titles=False)
     return result
 
 

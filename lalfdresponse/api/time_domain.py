@@ -18,6 +18,7 @@ from .waveforms import duration, polarizations
 #: Mf at a separation of 9 M. As in LAL, a signal starts no later, since a taper across the merger would ring.
 LATEST_START = 1 / (27 * math.pi)
 _RINGDOWN = 500.0  # in units of the total mass
+_RINGING = 256  # samples, for a spectrum that the Nyquist frequency cuts
 _SIGMAS = 4.5  # of the taper in frequency, and of its spread in time
 _LONGEST = 2**31 - 1  # seconds, as a GPS time
 
@@ -75,10 +76,11 @@ class Span:
         width = min(f_min / 3, 5 * math.sqrt(chirp_rate))
         self._taper = Ramp(f_min - width / 2, width / (2 * _SIGMAS), _SIGMAS)
         spread = _SIGMAS / (2 * math.pi * self._taper.width)
-        latest = max(source.carrier.time_of_frequency(np.array([f_min]), label)[0] for label in source.labels)
+        labels = source.present or [(2, 2)]
+        latest = max(source.carrier.time_of_frequency(np.array([f_min]), label)[0] for label in labels)
         start, middle = (duration(self.binary, f_min - x * width, approximant, modes=modes) for x in (1, 0.5))
         before = middle + math.hypot(start - middle, spread)
-        after = max(_RINGDOWN * mass, spread + latest / 2, 64 * self.delta_t)
+        after = max(_RINGDOWN * mass, spread + latest / 2, _RINGING * self.delta_t)
         if (before + after) / self.delta_t > MAXIMUM_BINS or before > _LONGEST:
             raise InputError(
                 f"From f_min = {f_min:g} the signal lasts {before:.3g} s, or {before / self.delta_t:.3g} "

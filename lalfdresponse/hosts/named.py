@@ -1,6 +1,7 @@
 """LAL's generator interface, which gwsignal shares: every parameter goes by its name, in SI units."""
 
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any, NamedTuple
 
 import lal
@@ -62,8 +63,8 @@ def request_of(approximant: str, parameters: Mapping[str, Any]) -> Request:
     refuse_unless_neutral(others, approximant)
 
     def scaled(name: str, unit: float) -> Any:
-        value = values[name]  # Binary names a value that is no number
-        return value * (1 + redshift) / unit if hasattr(value, "__float__") else value
+        value = values[name]
+        return _in_unit(float(value) * (1 + redshift), unit) if isinstance(value, Real) else value
 
     binary = binary_of(
         mass_1=scaled("mass1", lal.MSUN_SI),
@@ -82,6 +83,12 @@ def request_of(approximant: str, parameters: Mapping[str, Any]) -> Request:
     call = Call(binary, approximant, modes, values["tolerance"], values["longAscNodes"])
     samples = (values[name] for name in ("f22_start", "f_max", "deltaF", "deltaT"))
     return Request(call, *samples, bool(values["condition"]))  # type: ignore[call-arg]
+
+
+def _in_unit(value: float, unit: float) -> float:
+    """The number that the user multiplied by ``unit``, which division alone can miss in the last bit."""
+    typed = float(f"{value / unit:.14g}")
+    return typed if typed * unit == value else value / unit
 
 
 def _in_components(parameters: Mapping[str, Any]) -> dict[str, Any]:

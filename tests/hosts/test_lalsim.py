@@ -87,6 +87,13 @@ def test_attributes_and_aligned_values_are_lals(function, band):
     assert difference(values(ours)[:, :last], aligned[:, :last]) < 1e-3
 
 
+def test_a_typed_mass_survives_kilograms():
+    mass = next(x for x in np.arange(300, 600) / 10 if x * lal.MSUN_SI / lal.MSUN_SI != x)
+    binary = replace(BINARY, mass_1=mass)
+    found = values(fourier("FDRPhenomXHM_PN", source=lal_arguments(binary)))
+    assert difference(found, expected("FDRPhenomXHM_PN", binary)) < 1e-14
+
+
 def test_zero_stands_for_the_cutoff_and_for_a_fitting_delta_f():
     source = lal_arguments(ALIGNED)
     for function, band in (
