@@ -53,15 +53,19 @@ class PhenomXHM(Carrier):
             lead = frequencies[:1] * (0.5 * min(frequencies[-1, -1], 0.01 / self.mass) / frequencies[0, -1])
             amplitude, phase = self._generate(label, np.concatenate((lead, frequencies)))
             return amplitude[1:], phase[1:]
+        # The 32 mode is joined by finite differences, whose rounding moves it by up to 1e-3 with phi_ref.
+        # To round as LAL's own waveform does, it is made at the binary's phi_ref and turned back.
+        phi_ref = binary.phi_ref if label == (3, 2) else 0.0
         arguments = (
             as_sequence(frequencies), label[0], -label[1], *self.kilograms, 0.0, 0.0, first, 0.0, 0.0, second,
-            self.metres, 0.0, binary.f_ref, None,
+            self.metres, phi_ref, binary.f_ref, None,
         )  # fmt: skip
         amplitude = lalsimulation.SimIMRPhenomXHMAmplitude(*arguments).data.reshape(frequencies.shape)
         phase = lalsimulation.SimIMRPhenomXHMPhase(*arguments).data.reshape(frequencies.shape)
         if label == (3, 2):  # LAL wraps the phase of the mixed ringdown
             start = (frequencies[:, -1] * self.mass).searchsorted(self._pole.real - 0.6 * self._pole.imag)
             unwrap(phase[start:], frequencies[start:])
+            phase -= 2 * phi_ref
         return amplitude, phase
 
 

@@ -66,6 +66,11 @@ class Budget:
         """How many widths from its middle a Gaussian ramp is cut off."""
         return _sigmas(min(self.tolerance, _LOOSEST))
 
+    @property
+    def roll_off(self) -> float:
+        """The multiple of its cutoff around which a mode is faded out: a kernel may carry it down from there."""
+        return 1.15 + 0.2 * min(3.0, max(0.0, math.log10(_LOOSEST / self.tolerance)))
+
     def sigmas_for(self, panels: Panels) -> float:
         """The same for one mode, which may have longer tails if its inspiral is weak."""
         share = _inspiral_share(panels.lower, panels.upper, panels.coefficients, self.level, self.lowest)
@@ -249,7 +254,9 @@ def _fit_excess(
         centre = 0.5 * (lower[panel] + upper[panel])
         noise = _rounding(series[panel, 0, 0], series[panel, 0, 1], lower[panel], upper[panel])
         error = np.sqrt(tail / (size + 1e-300)) + max(0.0, 2 * np.pi * phase_tail - 2 * noise)
-        weight = min(1.0, amplitude[panel] / level_at(level, centre))
+        # The error is even across a panel, so where the signal dies away it counts most at the far end.
+        middle = level_at(level, centre)
+        weight = min(1.0, amplitude[panel] / middle) * max(1.0, middle / (3 * level_at(level, upper[panel])))
         narrowness = np.sqrt(min(centre, span) / (8 * (upper[panel] - lower[panel])))
         result[panel] = error * weight / allowed / min(max(1.0, narrowness), averaging)
     return result

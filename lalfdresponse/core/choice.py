@@ -10,6 +10,7 @@ import numpy as np
 
 from . import chebyshev
 
+from .arrays import Mask
 from .budget import Budget
 from .cells import Cells, group
 from .jobs import OVERHEAD, Job
@@ -25,6 +26,7 @@ from .series import DivergenceError, apply_series
 #: A ramp is this many bandwidths wide, so that the expansion holds across it.
 _RAMP_BANDWIDTHS = 20
 _PANELS_IN_RAMP = 4
+_ATTEMPTS = 4
 
 
 class _Run(NamedTuple):
@@ -37,12 +39,16 @@ class _Run(NamedTuple):
 
 def choose(panels: Panels, cells: Cells, kernel: Kernel, budget: Budget) -> Iterator[Panels | Job]:
     """The expansion's response to some of one mode's cells, and bands for the others."""
-    expanded, banded = _share_out(panels, cells, kernel, budget)
-    if expanded:
+    suits = _suitable(panels, cells, kernel, budget)
+    for attempts_left in range(_ATTEMPTS - 1, -1, -1):
+        expanded, banded = _share_out(cells, suits.copy(), budget.sigmas)
         try:
-            yield apply_series(_weighted(panels, expanded), kernel, budget)
-        except DivergenceError:
-            banded = [_Run(cells.select(run)) for run in cells.runs()]
+            if expanded:
+                yield apply_series(_weighted(panels, expanded), kernel, budget)
+            break
+        except DivergenceError as failed:  # in a ramp, or near a null that only the kernel's values showed
+            suits &= failed.upper.searchsorted(cells.lower, "right") >= failed.lower.searchsorted(cells.upper)
+            suits &= attempts_left > 1
     for run in banded:
         yield from _jobs(panels, run, kernel, budget, OVERHEAD)
 
@@ -61,19 +67,25 @@ def _jobs(panels: Panels, run: _Run, kernel: Kernel, budget: Budget, overhead: f
         yield Job.of(panels, band, kernel, budget)
 
 
-def _share_out(panels: Panels, cells: Cells, kernel: Kernel, budget: Budget) -> tuple[list[_Run], list[_Run]]:
-    """The runs for the expansion, and those for the bands."""
+def _suitable(panels: Panels, cells: Cells, kernel: Kernel, budget: Budget) -> Mask:
+    """The cells on which the expansion should meet the tolerance with room to spare."""
     # Where a ramp could not fit into an octave there is no need to look further.
     suits = (cells.bandwidth * (_RAMP_BANDWIDTHS * budget.sigmas) < cells.lower) & ~cells.has_edge
+    if suits.any():
+        index = panels.locate((cells.lower + cells.upper) / 2)
+        room = np.full(index.size, 3.0)
+        suits &= choose_orders(panels, cells.lower, cells.upper, index, room, kernel, budget).stencil > 0
+    return suits
+
+
+def _share_out(cells: Cells, suits: Mask, sigmas: float) -> tuple[list[_Run], list[_Run]]:
+    """The runs for the expansion, and those for the bands."""
     if not suits.any():
         return [], [_Run(cells.select(run)) for run in cells.runs()]
-    index = panels.locate((cells.lower + cells.upper) / 2)
-    with_room = np.full(index.size, 3.0)
-    suits &= choose_orders(panels, cells.lower, cells.upper, index, with_room, kernel, budget).stencil > 0
     ramps: dict[float, Ramp] = {}
     for run in cells.runs(suits):
         if suits[run.start]:
-            _retreat(cells, run, suits, ramps, budget.sigmas)
+            _retreat(cells, run, suits, ramps, sigmas)
     expanded: list[_Run] = []
     banded: list[_Run] = []
     for run in cells.runs(suits):
@@ -84,7 +96,7 @@ def _share_out(panels: Panels, cells: Cells, kernel: Kernel, budget: Budget) -> 
     return expanded, banded
 
 
-def _retreat(cells: Cells, run: slice, suits: np.ndarray, ramps: dict[float, Ramp], sigmas: float) -> None:
+def _retreat(cells: Cells, run: slice, suits: Mask, ramps: dict[float, Ramp], sigmas: float) -> None:
     """Hand cells at the ends of a suitable run to its banded neighbours, until a ramp fits inside it."""
     lowest, highest = cells.lower[run.start], cells.upper[run.stop - 1]
     found: dict[int, Ramp] = {}

@@ -22,7 +22,7 @@ from .output import Frequencies, Output
 from .panels import Panels, signed_chirp_time_squared
 from .segment import Segment
 from .series import DivergenceError, apply_series
-from .signal import ROLL_OFF, TOP, ModeModel, Signal
+from .signal import ROLL_OFF_END, ModeModel, Signal
 
 
 _REACH = 15  # how many T_f away a kernel still counts
@@ -177,7 +177,7 @@ def _one_band(stages: list[Kernel]) -> float:
 def _for_gate(panels: Panels, final: Demand) -> Iterator[Job]:
     """Bands of an approximate method's result, since a gate acts in the time domain."""
     identity = Identity(panels.components)
-    cells = find_cells(panels, panels.upper[-1] * ROLL_OFF / TOP, identity, final)
+    cells = find_cells(panels, panels.upper[-1] / ROLL_OFF_END, identity, final)
     return all_banded(panels, cells, identity, final.budget)
 
 
@@ -191,7 +191,7 @@ def _cover(problem: Problem, signal: Signal, final: Demand) -> list[Cells]:
         for mode, model in enumerate(problem.models):
             panels, stages = signal.panels.of_mode(mode), problem.stages(mode)
             demand = final._replace(kernel=stages[1]) if len(stages) == 2 else final
-            cells = find_cells(panels, ROLL_OFF * model.cutoff, stages[0], demand)
+            cells = find_cells(panels, budget.roll_off * model.cutoff, stages[0], demand)
             all_cells.append(cells)
             factor = _deepening(panels, cells, final)
             lowest[mode] *= factor

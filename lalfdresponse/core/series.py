@@ -21,7 +21,11 @@ _KERNEL_ROUNDING = 1e-10
 
 
 class DivergenceError(Exception):
-    """No order meets the tolerance."""
+    """No order meets the tolerance on the panels from ``lower`` to ``upper``."""
+
+    def __init__(self, lower: RealArray, upper: RealArray) -> None:
+        super().__init__()
+        self.lower, self.upper = lower, upper
 
 
 def apply_series(panels: Panels, kernel: Kernel, budget: Budget) -> Panels:
@@ -30,7 +34,7 @@ def apply_series(panels: Panels, kernel: Kernel, budget: Budget) -> Panels:
     while True:
         orders = choose_orders(panels, panels.lower, panels.upper, index, assumed, kernel, budget)
         if not orders.stencil.all():
-            raise DivergenceError
+            raise DivergenceError(panels.lower[orders.stencil == 0], panels.upper[orders.stencil == 0])
         response, parent, steepness = _fit(panels, orders, kernel, budget)
         # Near a null of the kernel its derivatives, and so the errors, are larger than it is.
         if (steepness / assumed).max() <= 3:

@@ -15,8 +15,8 @@ from .panels import Panels
 
 #: The part of the tolerance that goes to interpolating the modes.
 _SHARE = 0.3
-#: Above the cutoff the modes roll off smoothly, centred on the first of these multiples and done by the second.
-ROLL_OFF, TOP = 1.15, 1.3
+#: A mode is sampled this far beyond the middle of its roll-off.
+ROLL_OFF_END = 1.13
 
 
 class ModeModel(ABC):
@@ -65,7 +65,9 @@ class Signal:
     def cover(self, lowest: Sequence[float], highest: float | None = None) -> None:
         """Sample each mode from its ``lowest`` frequency to ``highest``, by default to its end."""
         edges = [
-            model.edges(start, highest or TOP * model.cutoff, self.budget.tolerance)
+            model.edges(
+                start, highest or ROLL_OFF_END * self.budget.roll_off * model.cutoff, self.budget.tolerance
+            )
             for model, start in zip(self.models, lowest, strict=True)
         ]
         lower, upper, modes = _intervals(edges[0] if len(edges) == 1 else np.concatenate(edges))

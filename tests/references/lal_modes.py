@@ -28,7 +28,7 @@ def lal_polarizations(binary, frequencies, approximant):
 
 
 def lal_mode(binary, frequencies, model, l=2, m=2):
-    """h~_{l,-m} at positive frequencies, with phi_ref = 0."""
+    """h~_{l,-m} at positive frequencies, turned to phi_ref = 0."""
     masses = binary.mass_1 * lal.MSUN_SI, binary.mass_2 * lal.MSUN_SI
     spins, distance = (binary.spin_1[2], binary.spin_2[2]), binary.distance * 1e6 * lal.PC_SI
     if model == "IMRPhenomD":
@@ -47,13 +47,11 @@ def lal_mode(binary, frequencies, model, l=2, m=2):
         0,
         0,
         spins[1],
-        distance,
-        0.0,
-        binary.f_ref,
-        None,
-    )
+        distance, binary.phi_ref, binary.f_ref, None)  # fmt: skip
     amplitude = lalsimulation.SimIMRPhenomXHMAmplitude(*arguments).data
-    return amplitude * np.exp(1j * lalsimulation.SimIMRPhenomXHMPhase(*arguments).data)
+    return amplitude * np.exp(
+        1j * lalsimulation.SimIMRPhenomXHMPhase(*arguments).data - 1j * m * binary.phi_ref
+    )
 
 
 def octave_errors(found, expected, frequencies):
@@ -64,3 +62,11 @@ def octave_errors(found, expected, frequencies):
     power = np.bincount(octave, (np.abs(expected) ** 2).sum(axis=0))
     filled = np.bincount(octave) > 0
     return np.sqrt(error[filled] / power[filled])
+
+
+def worst_octave(found, expected, frequencies):
+    """The largest of ``octave_errors``, less the last octaves if they have under 1e-3 of the strongest one's norm."""
+    octave = np.log2(frequencies / frequencies[0]).astype(int)
+    power = np.bincount(octave, (np.abs(np.atleast_2d(expected)) ** 2).sum(axis=0) * np.gradient(frequencies))
+    inside = octave <= np.flatnonzero(power > 1e-6 * power.max())[-1]
+    return octave_errors(np.asarray(found)[..., inside], expected[..., inside], frequencies[inside]).max()

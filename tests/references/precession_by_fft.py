@@ -38,6 +38,7 @@ def precessing_polarizations(binary, f_min, approximant, modes=None, oversamplin
     cutoff = (0.3 if "XHM" in approximant else 0.2) / mass
     # Each mode is tapered in well before the merger, whose wide spectrum would carry the taper into the band.
     middles = {m: 0.55 * min(f_min, 0.004 * m / mass) for _, m in modes}
+    top = min(2 * cutoff, 0.53 / mass)
     eta = binary.mass_1 * binary.mass_2 / (binary.mass_1 + binary.mass_2) ** 2
     slowest = min(0.75 * middle * 2 / m for m, middle in middles.items())
     length = 5 * mass / (256 * eta) * (np.pi * mass * slowest) ** (-8 / 3)
@@ -56,9 +57,9 @@ def precessing_polarizations(binary, f_min, approximant, modes=None, oversamplin
     strain = np.zeros(size, complex)
     for l, m in modes:
         middle = middles[m]
-        inside = (frequencies > 0.5 * middle) & (frequencies < 1.5 * cutoff)
+        inside = (frequencies > 0.5 * middle) & (frequencies < 1.15 * top)
         band = frequencies[inside]
-        taper = erfc((middle - band) / (0.07 * middle)) * erfc((band - 1.3 * cutoff) / (0.05 * cutoff)) / 4
+        taper = erfc((middle - band) / (0.07 * middle)) * erfc((band - top) / (0.035 * top)) / 4
         spectrum = np.zeros(size, complex)
         spectrum[inside] = lal_mode(binary, band, model, l, m) * taper * np.exp(2j * np.pi * band * start)
         series = np.fft.ifft(spectrum) / step

@@ -1,0 +1,52 @@
+"""The package as a new process meets it."""
+
+import os
+import subprocess
+import sys
+import textwrap
+
+import lalfdresponse as fdr
+
+WAVEFORM = """
+import lalfdresponse as fdr
+binary = fdr.Binary(mass_1=36, mass_2=29, spin_1=(0.4, 0.2, 0.3))
+plus, cross = fdr.polarizations(binary, fdr.Grid(delta_f=0.25, f_min=20, f_max=1024), "FDRPhenomXHM_PN")
+assert abs(plus.data.data[400]) > 0
+"""
+
+
+def run(*scripts, **environment):
+    code = "\n".join(textwrap.dedent(script) for script in scripts)
+    done = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, env=os.environ | environment
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_every_public_name_exists_and_is_documented():
+    assert [name for name in fdr.__all__ if not getattr(fdr, name).__doc__] == []
+
+
+def test_importing_loads_nothing_heavy():
+    assert run("import sys, lalfdresponse; print({'numpy', 'numba', 'lal'} & set(sys.modules))") == "set()\n"
+
+
+def test_a_waveform_needs_no_extra_and_starts_no_thread():
+    hidden = "import sys; sys.modules.update(dict.fromkeys(['bilby', 'pycbc', 'gwpy', 'lisaorbits', 'dask', 'astropy']))"
+    assert run(hidden, WAVEFORM, "import threading; print(threading.active_count())") == "1\n"
+
+
+def test_a_grid_beyond_a_memory_cap_is_a_clear_error():
+    printed = run(
+        WAVEFORM,
+        """
+        import resource
+        resource.setrlimit(resource.RLIMIT_AS, (4 * 2**30, 4 * 2**30))
+        try:
+            fdr.polarizations(binary, fdr.Grid(delta_f=1e-5, f_min=20, f_max=2048), "FDRPhenomD_PN")
+        except ValueError as error:
+            print(error)
+        """,
+    )
+    assert "Raise delta_f" in printed
