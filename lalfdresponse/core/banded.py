@@ -18,7 +18,7 @@ from .jobs import Extent, Job
 from .kernel import Kernel
 from .output import Frequencies, Output
 from .ramps import Ramp, keep_between
-from .segment import ACCURACY, Segment, fast_size
+from .segment import Segment, fast_size
 from .separation import apply_separated
 
 MAXIMUM_SAMPLES = 2**24
@@ -51,25 +51,21 @@ def transform(jobs: Sequence[Job], extent: Extent, budget: Budget) -> Segment:
         may_grow = attempts_left and size < _LARGE
 
         spectrum = _sample(jobs, origin, step, size, start)
-        whole, width = ifft(spectrum), margin / (2 * _TAPER_SIGMAS)
-        series, edge = whole.copy(), slack + margin / 2
-        keep_between(
-            series,
-            0.0,
-            period / size,
-            Ramp(edge, width, _TAPER_SIGMAS),
-            Ramp(period - edge, width, _TAPER_SIGMAS),
-        )
-        whole -= series
+        has_delays = bool(kernel.delay_spread or kernel.has_delay)
+        series = ifft(spectrum, overwrite_x=not has_delays)
         # The tails of different modes do not line up, so their sum has their combined norm.
-        tails = fft(whole if len(jobs) == 1 else whole.sum(axis=0, keepdims=True), overwrite_x=True)
+        tails = np.zeros((first.kernel.inputs, size), complex)
+        edge, width = slack + margin / 2, margin / (2 * _TAPER_SIGMAS)
+        rise, fall = Ramp(edge, width, _TAPER_SIGMAS), Ramp(period - edge, width, _TAPER_SIGMAS)
+        keep_between(series, 0.0, period / size, rise, fall, (0, size), tails)
+        tails = fft(tails, overwrite_x=True)
         has_tails = budget.spectrum_excess(tails, origin, step, reach) > _TAILS_SHARE * gain
         if has_tails and may_grow:
             margin = 2 * margin + (extent.late - extent.early) / 8
             continue
 
         times = np.arange(size) * (period / size) + (start - reference)
-        if kernel.delay_spread or kernel.has_delay:
+        if has_delays:
             turns = 2 * slack * size * step, 2 * extent.bandwidth * period
             frequencies = origin + np.arange(size) * step
             samples = apply_separated(kernel, spectrum - tails, frequencies, times, reference, turns, budget)
@@ -91,8 +87,6 @@ def transform(jobs: Sequence[Job], extent: Extent, budget: Budget) -> Segment:
         )
     if is_aliased:
         budget.complain(-math.inf, math.inf, "the kernel is too sharp to sample, or lost in rounding.")
-    if budget.promise < ACCURACY:
-        budget.complain(extent.lower, extent.upper, f"the banded transform is good to about {ACCURACY:g}.")
     if budget.log is not None:
         for job in jobs:
             ends = max(job.band.rise.centre, job.extent.lower), min(job.band.fall.centre, job.extent.upper)
@@ -131,7 +125,7 @@ def _sample(jobs: Sequence[Job], origin: float, step: float, size: int, start: f
         )
         rows = spectrum[index * inputs : (index + 1) * inputs]
         job.source.add_to(Output(Frequencies.uniform(origin, step, first, last + 1), rows), -start)
-        keep_between(rows, origin, step, job.band.rise, job.band.fall, first, last + 1)
+        keep_between(rows, origin, step, job.band.rise, job.band.fall, (first, last + 1))
     return spectrum
 
 

@@ -14,6 +14,8 @@ from .panels import Panels
 
 #: Where the amplitude falls below this part of its level nearby, as past the ringdown, there is no signal.
 NO_SIGNAL = 3e-4
+#: The tightest tolerance that the interpolations can meet.
+TIGHTEST = 1e-7
 #: The relative rounding error of a model's phase.
 _PHASE_ROUNDING = 1e-15
 #: Shorter ramps than this tolerance gives would leak into the weak octaves above the ringdown.
@@ -48,12 +50,15 @@ class Budget:
         margin: float = 1.0,
     ) -> None:
         #: What the caller asked for, and what the methods aim at.
-        self.promise = tolerance
-        self.tolerance = max(tolerance / margin, min(tolerance, 1e-7))
+        self.promise = max(tolerance, TIGHTEST)
+        self.tolerance = max(min(tolerance, 0.1) / margin, TIGHTEST)
         self.frequencies = frequencies
         self.lowest, self.highest = frequencies.lowest, frequencies.highest
         self.log = log
         self.problems: dict[str, tuple[float, float]] = {}
+        self._asked = tolerance
+        if tolerance < TIGHTEST:
+            self.complain(0.0, math.inf, f"the transform is good to about {TIGHTEST:g} at best.")
         self.level = _FLAT
         #: Whether a later stage may carry errors into the band from outside it.
         self.is_leaky = False
@@ -130,7 +135,7 @@ class Budget:
         """Raise one AccuracyWarning for each reason noted."""
         for reason, (lower, upper) in self.problems.items():
             warn(
-                f"The tolerance of {self.promise:g} may be missed from {max(lower, self.lowest):.6g} to "
+                f"The tolerance of {self._asked:g} may be missed from {max(lower, self.lowest):.6g} to "
                 f"{min(upper, self.highest):.6g} Hz: {reason}",
                 AccuracyWarning,
             )

@@ -35,6 +35,8 @@ class Cells(NamedTuple):
     sigmas: float
 
     def select(self, which: Mask | slice) -> "Cells":
+        if isinstance(which, slice) and which.stop - which.start == self.lower.size:
+            return self
         return Cells(*[column[which] for column in self[:-1]], self.sigmas)  # type: ignore[call-arg, index]
 
     def runs(self, labels: Mask | None = None) -> list[slice]:

@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.extending import intrinsic
+from numpy.polynomial import Chebyshev, Polynomial
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -39,23 +40,42 @@ def fractional_product(a: float, b: float) -> float:
     return (product - np.rint(product)) + _fused_multiply_add(a, b, -product)  # type: ignore[call-arg]
 
 
-_SINE = tuple((-1) ** k * math.pi ** (2 * k + 1) / math.factorial(2 * k + 1) for k in range(10))
-_COSINE = tuple((-1) ** k * math.pi ** (2 * k) / math.factorial(2 * k) for k in range(11))
+def _economised(parity: int, terms: int) -> tuple[float, ...]:
+    """The best short polynomial in x² for cos πx, or for sin πx / x, up to |x| = 1/2."""
+    taylor = Polynomial(
+        [(-1) ** k * math.pi ** (2 * k + parity) / math.factorial(2 * k + parity) for k in range(12)]
+    )
+    return tuple(taylor.convert((0, 0.25), Chebyshev).truncate(terms).convert(kind=Polynomial).coef.tolist())
+
+
+_EXACT = _economised(0, 9), _economised(1, 8)
+_ROUGH = _economised(0, 6), _economised(1, 5)
+
+
+@inlined
+def _cos_sin(cycles: float, even: tuple[float, ...], odd: tuple[float, ...]) -> tuple[float, float]:
+    half_turns = np.rint(2.0 * cycles)
+    x = 2.0 * cycles - half_turns
+    square = x * x
+    cosine, sine = even[len(even) - 1], odd[len(odd) - 1]
+    for k in range(len(even) - 2, -1, -1):
+        cosine = cosine * square + even[k]
+    for k in range(len(odd) - 2, -1, -1):
+        sine = sine * square + odd[k]
+    sign = 1.0 - 2.0 * abs(half_turns - 2.0 * np.rint(0.5 * half_turns))
+    return sign * cosine, sign * x * sine
 
 
 @inlined
 def cos_sin(cycles: float) -> tuple[float, float]:
     """cos and sin of 2π cycles, to 1e-15. A polynomial vectorises, where libm's functions do not."""
-    half_turns = np.rint(2.0 * cycles)
-    x = 2.0 * cycles - half_turns
-    square = x * x
-    sine, cosine = _SINE[9], _COSINE[10]
-    for k in range(8, -1, -1):
-        sine = sine * square + _SINE[k]
-    for k in range(9, -1, -1):
-        cosine = cosine * square + _COSINE[k]
-    sign = 1.0 - 2.0 * abs(half_turns - 2.0 * np.rint(0.5 * half_turns))
-    return sign * cosine, sign * x * sine
+    return _cos_sin(cycles, *_EXACT)
+
+
+@inlined
+def rough_cos_sin(cycles: float) -> tuple[float, float]:
+    """The same to 1e-8, for results that are not differenced."""
+    return _cos_sin(cycles, *_ROUGH)
 
 
 @inlined

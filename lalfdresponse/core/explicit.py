@@ -112,9 +112,9 @@ def complain_of_difference(
     octaves = np.log2(frequencies / frequencies[0]).astype(int)
     error = np.bincount(octaves, (np.abs(found - reference) ** 2).sum(axis=0))
     power = np.bincount(octaves, (np.abs(reference) ** 2).sum(axis=0))
-    failed = (
-        error > (1.5 * budget.tolerance) ** 2 * np.maximum(power, NO_SIGNAL**2 * power.max())
-    ).nonzero()[0]
+    failed = (error > (1.5 * budget.promise) ** 2 * np.maximum(power, NO_SIGNAL**2 * power.max())).nonzero()[
+        0
+    ]
     if failed.size:
         worst = np.sqrt(error[failed] / np.maximum(power[failed], NO_SIGNAL**2 * power.max() + 1e-300)).max()
         budget.complain(

@@ -72,8 +72,11 @@ class Job(NamedTuple):
             (band.late - band.early) / 12,
             6 / (upper - lower),
         )
-        # Past its ringdown a mode has nothing left for the kernel to shift upwards.
-        above = guard / 3 if band.is_last else guard
+        above = guard
+        if band.is_last and reach > 0.1 * upper:
+            # Only the merger's frequencies meet so wide a kernel, and past the ringdown there is nothing to shift.
+            guard = min(guard, 0.2 * upper * kernel.overshoot(budget.tolerance))
+            above = guard / 4
         extent = Extent(
             lower, upper, lower - guard, upper + above, band.early, band.late, margin, band.bandwidth
         )

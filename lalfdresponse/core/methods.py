@@ -10,7 +10,6 @@ from .errors import InputError
 from .validation import number, positive
 
 MAXIMUM_STENCIL = 20
-TOLERANCE_RANGE = (1e-9, 0.5)
 
 
 @dataclass(frozen=True)
@@ -108,10 +107,8 @@ def checked_tolerance(tolerance: Any, default: float) -> float:
     if tolerance is None:
         return default
     tolerance = number("tolerance", tolerance)
-    if not TOLERANCE_RANGE[0] <= tolerance <= TOLERANCE_RANGE[1]:
-        raise InputError(
-            f"tolerance = {tolerance:g} must lie between {TOLERANCE_RANGE[0]:g} and {TOLERANCE_RANGE[1]:g}."
-        )
+    if not 0 < tolerance <= 1:
+        raise InputError(f"tolerance = {tolerance:g} must be above 0 and at most 1. It is a relative error.")
     return tolerance
 
 

@@ -16,7 +16,7 @@ from .panels import TERMS, Panels
 from .quadrature import LEAST_TURN, MAXIMUM_ORDER, NEAR
 from .stencil import error_constants
 
-_SHARE = 0.3
+_SHARE = 0.7
 _ERROR_CONSTANTS = np.array([error_constants(order) for order in range(MAXIMUM_ORDER + 1)])
 _PROBES = 3
 

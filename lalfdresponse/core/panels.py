@@ -41,7 +41,7 @@ class Panels(NamedTuple):
     def add_to(self, output: Output, delay: float = 0.0) -> None:
         if len(output.addresses) != self.components:
             raise TypeError("The output needs one row for each component.")
-        to_clear, output.is_blank = output.size * output.is_blank, False
+        blank, output.is_blank = output.size * output.is_blank, False
         add_panels(
             self.lower,
             self.upper,
@@ -49,7 +49,7 @@ class Panels(NamedTuple):
             float(delay),
             *output.frequencies,
             output.addresses,
-            to_clear,
+            blank,
         )
 
     def locate(self, frequencies: RealArray) -> IntegerArray:

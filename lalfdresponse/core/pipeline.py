@@ -95,7 +95,7 @@ def _check_against_default(problem: Problem, output: Output, budget: Budget, met
     indices = sample_indices(budget.frequencies)
     sample = Frequencies.listed(np.asarray(budget.frequencies.at(indices), float))
     reference = Output.allocate(sample, len(output.addresses))
-    _fill(problem, reference, None, Budget(budget.tolerance, sample), None)
+    _fill(problem, reference, None, Budget(min(budget.tolerance, 1e-3), sample), None)
     found = np.array([row[indices] for row in output.rows])
     complain_of_difference(found, np.asarray(reference.rows), sample.values, budget, method)
 
@@ -144,7 +144,7 @@ def _first_stage(
         if not cells.lower.size:
             continue
         panels, stages = signal.panels.of_mode(mode), problem.stages(mode)
-        budget.complain_of_rounding(panels, max(cells.lower[0], budget.lowest))
+        budget.complain_of_rounding(panels, max(float(cells.lower[0]), budget.lowest))
         for kernel in stages:
             _check_span(problem, panels, budget, kernel)
         parts: Iterable[Panels | Job]

@@ -15,6 +15,7 @@ _VALUES = np.array([math.erf(x / math.sqrt(2)) / 2 for x in _KNOTS])
 _SLOPES = np.exp(-(_KNOTS**2) / 2) / (math.sqrt(2 * math.pi) * _DENSITY)
 _BENDS = _SLOPES[:-1] + _SLOPES[1:] - 2 * np.diff(_VALUES)
 _CUBICS = np.stack((_VALUES[:-1], _SLOPES[:-1], np.diff(_VALUES) - _SLOPES[:-1] - _BENDS, _BENDS), axis=1)
+_NOWHERE = np.empty((0, 0), complex)
 
 
 class Ramp(NamedTuple):
@@ -42,11 +43,14 @@ def keep_between(
     step: float,
     rise: Ramp,
     fall: Ramp,
-    first: int = 0,
-    stop: int | None = None,
+    span: tuple[int, int],
+    removed: ComplexArray = _NOWHERE,
 ) -> None:
-    """Multiply rows sampled at origin + n step by ``rise - fall``, in place, for n from ``first`` to ``stop``."""
-    _keep_between(values, origin, step, first, values.shape[1] if stop is None else stop, *rise, *fall)
+    """Multiply rows sampled at origin + n step by ``rise - fall``, in place, for n in the range ``span``.
+
+    What this takes from each row is added to a row of ``removed``, which are used in rotation.
+    """
+    _keep_between(values, removed, origin, step, *span, *rise, *fall)
 
 
 @inlined
@@ -71,6 +75,7 @@ def _ramp(offsets: RealArray, sigmas: float) -> RealArray:
 @compiled
 def _keep_between(
     values: ComplexArray,
+    removed: ComplexArray,
     origin: float,
     step: float,
     first: int,
@@ -88,5 +93,10 @@ def _keep_between(
         fall = (origin + n * step - fall_centre) * (1 / fall_width)
         if rise < rise_sigmas or fall > -fall_sigmas:
             weight = rise_scale * _step(rise, rise_sigmas) - fall_scale * _step(fall, fall_sigmas)
+            other = 0
             for row in range(values.shape[0]):
-                values[row, n] = complex(weight * values[row, n].real, weight * values[row, n].imag)
+                kept = complex(weight * values[row, n].real, weight * values[row, n].imag)
+                if removed.size:
+                    removed[other, n] += values[row, n] - kept
+                    other = other + 1 if other + 1 < removed.shape[0] else 0
+                values[row, n] = kept

@@ -7,7 +7,7 @@ from scipy.fft import fft
 
 from . import chebyshev
 from .arrays import ComplexArray, IntegerArray, RealArray
-from .compiled import compiled, cos_sin, fractional_product
+from .compiled import compiled, fractional_product, rough_cos_sin
 from .output import Frequencies, Output, evaluate, index_at, row_from
 from .panels import Panels
 
@@ -23,9 +23,6 @@ _BLOCK = 256
 _STEPS_IN_PANEL = 6
 #: From this many frequencies in a panel, and in all, it pays to go by way of panels.
 _DENSE, _MANY = 48, 2000
-
-#: The best relative accuracy of a segment's transform.
-ACCURACY = 2e-7
 
 
 class Segment:
@@ -124,9 +121,9 @@ class Segment:
 
 
 def fast_size(count: float) -> int:
-    """The least even size of at least ``count`` that is a power of two times 1, 5/4 or 3/2."""
-    power = 2 ** max(4, int(count).bit_length() - 1)
-    return next(size for size in (power, 5 * power // 4, 3 * power // 2, 2 * power) if size >= count)
+    """The least even size of at least ``count`` among a few in each octave that the FFT is quick at."""
+    unit = 2 ** max(1, int(count).bit_length() - 4)
+    return unit * next(factor for factor in (8, 9, 10, 12, 14, 15, 16) if unit * factor >= count)
 
 
 def _deconvolution(size: int) -> RealArray:
@@ -165,7 +162,7 @@ def _add_table(
             work[0, i] = sign * (origin + (at + i) * step if step > 0 else values[at + i])
         for i in range(count):
             cycles = fractional_product(work[0, i], start) + fractional_product(work[0, i], delay)
-            work[1, i], work[2, i] = cos_sin((lowest - work[0, i]) * half_duration - cycles)
+            work[1, i], work[2, i] = rough_cos_sin((lowest - work[0, i]) * half_duration - cycles)
         for i in range(count):
             position = min(max((work[0, i] - lowest) * density, _TAPS / 2), size - _TAPS / 2 - 1)
             whole = np.floor(position)

@@ -37,7 +37,7 @@ def apply_series(panels: Panels, kernel: Kernel, budget: Budget) -> Panels:
             raise DivergenceError(panels.lower[orders.stencil == 0], panels.upper[orders.stencil == 0])
         response, parent, steepness = _fit(panels, orders, kernel, budget)
         # Near a null of the kernel its derivatives, and so the errors, are larger than it is.
-        if (steepness / assumed).max() <= 3:
+        if (steepness / assumed).max() <= 1.5:
             break
         is_null = steepness * _KERNEL_ROUNDING > budget.promise
         if is_null.any():

@@ -77,6 +77,6 @@ def test_ramps_are_error_functions_that_sum_to_one():
     np.testing.assert_allclose(ramps[1](x), expected, atol=2e-10)
     bands = np.ones((3, x.size), complex)
     for i in range(3):
-        keep_between(bands[i : i + 1], 0.0, 0.005, ramps[i], ramps[i + 1])
+        keep_between(bands[i : i + 1], 0.0, 0.005, ramps[i], ramps[i + 1], (0, x.size))
     np.testing.assert_allclose(bands[0], 1 - expected, atol=2e-10)
     np.testing.assert_allclose(bands.sum(axis=0), 1, atol=1e-15)
