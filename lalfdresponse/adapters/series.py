@@ -1,7 +1,10 @@
 """Results as LAL series or as arrays, according to how the frequencies were given."""
 
+import ctypes
+import mmap
 import os
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import lal
@@ -14,6 +17,7 @@ from ..parameters.grid import Grid, first_bin
 
 LOWEST_FREQUENCY = 1e-10
 _STRAIN_SECONDS = lal.StrainUnit * lal.SecondUnit
+_HUGE = 2**22  # bytes
 _LARGE = 2**15  # values, from which the memory is checked first
 
 
@@ -47,7 +51,22 @@ def allocate(frequencies: Frequencies, names: Sequence[str], epoch: Any) -> tupl
         )
         for name in names
     ]
-    return Output(frequencies, [series.data.data for series in results]), results
+    output = Output(frequencies, [series.data.data for series in results])
+    if 16 * frequencies.stop >= _HUGE and hasattr(mmap, "MADV_HUGEPAGE"):
+        # As numpy does for its own arrays. Faulting in small pages takes several times as long as the waveform.
+        for address in output.addresses.tolist():
+            skipped = -address % mmap.PAGESIZE
+            start, length = (
+                ctypes.c_void_p(address + skipped),
+                ctypes.c_size_t(16 * frequencies.stop - skipped),
+            )
+            _c_library().madvise(start, length, mmap.MADV_HUGEPAGE)
+    return output, results
+
+
+@cache
+def _c_library() -> ctypes.CDLL:
+    return ctypes.CDLL(None)
 
 
 def _check_memory(frequencies: Frequencies, channels: int) -> None:

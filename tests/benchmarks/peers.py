@@ -63,6 +63,39 @@ def seobnrv3(binary):
     )
 
 
+def bilby_likelihoods(is_relative):
+    """An injection of 16 + 4 solar masses in H1 and L1 over 16 s; our likelihood, and the stock one with XPHM."""
+    import bilby
+
+    from lalfdresponse.hosts.bilby import binary_black_hole
+    from tests.references.bilby_setups import GROUND
+
+    bilby.core.utils.logger.setLevel("ERROR")
+    truth, likelihoods = GROUND | {"mass_1": 16.0, "mass_2": 4.0}, []
+    stock = bilby.gw.source.lal_binary_black_hole, bilby.gw.source.lal_binary_black_hole_relative_binning
+    for models, arguments in (
+        ((binary_black_hole,) * 2, {"waveform_approximant": "FDRPhenomXHM_PN"}),
+        (stock, {"waveform_approximant": "IMRPhenomXPHM", "PhenomXPrecVersion": 320}),
+    ):
+        arguments |= {"reference_frequency": 20.0, "minimum_frequency": 20.0}
+        plain, chosen = (
+            bilby.gw.WaveformGenerator(
+                16, 4096, frequency_domain_source_model=model, waveform_arguments=dict(arguments)
+            )
+            for model in (models[0], models[is_relative])
+        )
+        detectors = bilby.gw.detector.InterferometerList(["H1", "L1"])
+        detectors.set_strain_data_from_zero_noise(4096, 16, truth["geocent_time"] - 14)
+        detectors.inject_signal(parameters=truth, waveform_generator=plain)
+        if is_relative:
+            likelihoods.append(
+                bilby.gw.likelihood.RelativeBinningGravitationalWaveTransient(detectors, chosen, truth)
+            )
+        else:
+            likelihoods.append(bilby.gw.GravitationalWaveTransient(detectors, chosen))
+    return truth, *likelihoods
+
+
 def _lal_bodies(binary):
     return (
         binary["mass_1"] * lal.MSUN_SI,
