@@ -26,3 +26,8 @@ def test_the_examples_run(page, tmp_path):
     done = subprocess.run([sys.executable, "page.py"], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr[-3000:]
     assert "AccuracyWarning" not in done.stderr
+
+
+def test_the_overview_figure_is_drawn(tmp_path):
+    subprocess.run([sys.executable, ROOT / "docs" / "examples" / "overview.py"], cwd=tmp_path, check=True)
+    assert (tmp_path / "overview.png").stat().st_size > 10_000

@@ -1,9 +1,11 @@
 """The package as a new process meets it."""
 
 import os
+import re
 import subprocess
 import sys
 import textwrap
+from pathlib import Path
 
 import lalfdresponse as fdr
 
@@ -50,3 +52,13 @@ def test_a_grid_beyond_a_memory_cap_is_a_clear_error():
         """,
     )
     assert "Raise delta_f" in printed
+
+
+def test_the_type_stub_lists_the_public_names():
+    stub = Path(fdr.__file__).with_suffix(".pyi").read_text()
+    assert sorted(re.findall(r" as (\w+)", stub)) == fdr.__all__
+
+
+def test_the_reference_page_lists_the_public_names():
+    page = (Path(__file__).parent.parent / "docs" / "api.md").read_text(encoding="utf-8")
+    assert set(re.findall(r":: lalfdresponse\.(\w+)$", page, flags=re.MULTILINE)) >= set(fdr.__all__)

@@ -1,6 +1,7 @@
 """IMRPhenomXAS and IMRPhenomXHM as modes."""
 
 from collections.abc import Sequence
+from typing import ClassVar
 
 import lalsimulation
 import numpy as np
@@ -13,7 +14,7 @@ from .quasinormal import ringdown_pole
 
 class PhenomXHM(Carrier):
     name = "IMRPhenomXHM"
-    labels: tuple[ModeLabel, ...] = ((2, 2), (2, 1), (3, 3), (3, 2), (4, 4))  # type: ignore[misc]
+    labels: ClassVar[tuple[ModeLabel, ...]] = ((2, 2), (2, 1), (3, 3), (3, 2), (4, 4))
     calibrated = (20.0, 0.99)
 
     def __init__(self, binary: Binary) -> None:

@@ -16,7 +16,8 @@ from ..core.errors import InputError
 from ..core.estimates import Estimates, at_leading_order, estimates, fitted
 from ..core.methods import Banded, Method, TimeDomain, checked_method, checked_tolerance
 from ..core.output import Frequencies
-from ..core.pipeline import Problem, solve
+from ..core.pipeline import solve
+from ..core.problem import Problem
 from ..core.user_mode import Mode
 from ..core.validation import number
 from ..parameters.binary import Binary

@@ -8,7 +8,8 @@ from ..adapters.series import allocate, requested_frequencies
 from ..core.errors import InputError
 from ..core.kernel import Kernel
 from ..core.methods import Method, checked_method, checked_tolerance
-from ..core.pipeline import Problem, solve
+from ..core.pipeline import solve
+from ..core.problem import Problem
 from ..core.validation import number
 from ..parameters.binary import Binary
 from ..parameters.sky import Sky

@@ -10,7 +10,8 @@ from ..adapters.series import allocate, requested_frequencies
 from ..core.arrays import ComplexArray
 from ..core.methods import Method, checked_method, checked_tolerance
 from ..core.output import Frequencies, Output
-from ..core.pipeline import Problem, solve
+from ..core.pipeline import solve
+from ..core.problem import Problem
 from ..core.validation import increasing
 from ..parameters.binary import Binary
 from ..parameters.grid import Grid

@@ -123,7 +123,7 @@ def snr(
     f_min: float | None = None,
     f_max: float | None = None,
 ) -> float:
-    """The optimal signal-to-noise ratio, √(4 ∫ |s|² / S df), with channels summed in quadrature.
+    """The optimal signal-to-noise ratio, √(4 ∫ s s̄ / S df), with channels summed in quadrature.
 
     Args:
         response: What ``response`` returned, or one of its series or arrays.

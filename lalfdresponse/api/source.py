@@ -10,7 +10,7 @@ import numpy as np
 
 from ..adapters.carrier import ModeLabel
 from ..core.errors import InputError
-from ..core.pipeline import Problem
+from ..core.problem import Problem
 from ..parameters.binary import Binary, mass_in_seconds
 from ..precession.frame import FixedFrame, FrameSource
 from ..precession.harmonics import polarization_weights

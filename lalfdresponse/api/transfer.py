@@ -10,7 +10,8 @@ from ..core.errors import AccuracyWarning, InputError, warn
 from ..core.kernel import Kernel
 from ..core.methods import Comb, Method, checked_method, checked_tolerance
 from ..core.output import Frequencies, Output
-from ..core.pipeline import Problem, solve
+from ..core.pipeline import solve
+from ..core.problem import Problem
 from ..core.user_kernel import FunctionKernel
 from ..core.user_mode import ContinuedMode, Mode
 from ..core.validation import increasing

@@ -89,10 +89,11 @@ def transform(jobs: Sequence[Job], extent: Extent, budget: Budget) -> Segment:
         budget.complain(-math.inf, math.inf, "the kernel is too sharp to sample, or lost in rounding.")
     if budget.log is not None:
         for job in jobs:
-            ends = max(job.band.rise.centre, job.extent.lower), min(job.band.fall.centre, job.extent.upper)
-            budget.log.append(
-                Stretch(job.mode, type(job.kernel).__name__, *map(float, ends), "Banded", 0, size)
+            lower, upper = (
+                max(job.band.rise.centre, job.extent.lower),
+                min(job.band.fall.centre, job.extent.upper),
             )
+            budget.log.append(Stretch(job.mode, type(job.kernel).__name__, lower, upper, "Banded", 0, size))
     return segment
 
 

@@ -1,7 +1,8 @@
 """Cuts a mode into small cells of frequency, keeps those that matter, and groups them into the cheapest bands."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -37,7 +38,8 @@ class Cells(NamedTuple):
     def select(self, which: Mask | slice) -> "Cells":
         if isinstance(which, slice) and which.stop - which.start == self.lower.size:
             return self
-        return Cells(*[column[which] for column in self[:-1]], self.sigmas)  # type: ignore[call-arg, index]
+        columns: Any = self[:-1]
+        return self._make([*(column[which] for column in columns), self.sigmas])
 
     def runs(self, labels: Mask | None = None) -> list[slice]:
         """The stretches of cells that touch each other and have one label."""
@@ -45,7 +47,7 @@ class Cells(NamedTuple):
         if labels is not None:
             breaks |= labels[1:] != labels[:-1]
         bounds = [0, *(breaks.nonzero()[0] + 1).tolist(), self.lower.size]
-        return [slice(*pair) for pair in zip(bounds, bounds[1:], strict=False) if pair[0] < pair[1]]
+        return [slice(*pair) for pair in pairwise(bounds) if pair[0] < pair[1]]
 
 
 class Band(NamedTuple):
@@ -72,7 +74,7 @@ def find_cells(panels: Panels, top: float, kernel: Kernel, demand: Demand) -> Ce
             wanted, has_edge = demand.judge(boxes)
             if not (parts[wanted] > 1).any():
                 has_edge = np.zeros(lower.size, bool) if has_edge is None else has_edge
-                return Cells(lower, upper, *table[:4], bandwidth, has_edge, sigmas).select(wanted)
+                return Cells._make((lower, upper, *table[:4], bandwidth, has_edge, sigmas)).select(wanted)
             lower, upper, parts = lower[wanted], upper[wanted], parts[wanted]
             if parts.sum() > MAXIMUM_CELLS:
                 raise InputError(

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from . import chebyshev
-
 from .arrays import Mask
 from .budget import Budget
 from .cells import Cells, group
@@ -18,10 +17,7 @@ from .kernel import Kernel
 from .orders import choose_orders
 from .panels import Panels
 from .ramps import Ramp
-
-
 from .series import DivergenceError, apply_series
-
 
 #: A ramp is this many bandwidths wide, so that the expansion holds across it.
 _RAMP_BANDWIDTHS = 20

@@ -12,7 +12,12 @@ from numpy.polynomial import Chebyshev, Polynomial
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No reassociation: the range reductions below depend on the order of operations.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz"}, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"contract", "nsz"},
+    "no_cfunc_wrapper": True,
+}
 
 
 def compiled(function: Function) -> Function:
@@ -25,7 +30,9 @@ def compiled(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """A small function that compiled loops absorb, so that they still vectorise."""
-    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(
+        Function, numba.njit(**_OPTIONS | {"forceinline": True, "no_cpython_wrapper": True})(function)
+    )
 
 
 @intrinsic
@@ -45,7 +52,8 @@ def _economised(parity: int, terms: int) -> tuple[float, ...]:
     taylor = Polynomial(
         [(-1) ** k * math.pi ** (2 * k + parity) / math.factorial(2 * k + parity) for k in range(12)]
     )
-    return tuple(taylor.convert((0, 0.25), Chebyshev).truncate(terms).convert(kind=Polynomial).coef.tolist())
+    shortened: Any = taylor.convert((0, 0.25), Chebyshev).truncate(terms).convert(kind=Polynomial)
+    return tuple(shortened.coef.tolist())
 
 
 _EXACT = _economised(0, 9), _economised(1, 8)

@@ -56,7 +56,7 @@ class Demand(NamedTuple):
         return is_open & self._touches(lower - leakage, upper + leakage), has_edge
 
     def leaking_edge(self, frequency: float, time: float) -> float | None:
-        """The gate's first edge, if it is before ``time`` and could spread what is below ``frequency`` into the band."""
+        """The gate's first edge, if it is before ``time`` and can spread lower frequencies into the band."""
         if self.gate is None or frequency + self.gate.leakage(self.budget.tolerance) < self.budget.lowest:
             return None
         earlier = self.gate.starts[np.isfinite(self.gate.starts) & (self.gate.starts < time)]

@@ -6,13 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from .arrays import ComplexArray, IntegerArray, RealArray
-from .budget import NO_SIGNAL, Budget, Stretch
+from .budget import Budget, Stretch
 from .cells import Cells
 from .chebyshev import NODES
 from .comb import comb_response
 from .convolution import BLEND, convolution_response, trigonometric_polynomial
 from .errors import InputError
 from .kernel import Kernel
+from .level import NO_SIGNAL
 from .methods import Comb, Convolution, Method, Perturbative
 from .output import Frequencies
 from .panels import Panels

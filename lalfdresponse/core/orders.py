@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import IntegerArray, RealArray
-from .budget import Budget, level_at
+from .budget import Budget
 from .compiled import compiled, inlined
 from .kernel import Kernel
+from .level import level_at
 from .panels import TERMS, Panels
 from .quadrature import LEAST_TURN, MAXIMUM_ORDER, NEAR
 from .stencil import error_constants

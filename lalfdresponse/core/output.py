@@ -99,7 +99,7 @@ class Output:
             self.is_blank = False
 
 
-def _address(array: ComplexArray, size: int) -> int:
+def _address(array: Any, size: int) -> int:
     if array.dtype != complex or array.shape[-1] != size:
         raise TypeError("The output's rows must be complex and of one length.")
     return ctypes.addressof(ctypes.c_char.from_buffer(array))  # which demands contiguous, writable memory

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-
 from .arrays import ComplexArray, IntegerArray, Mask, RealArray
 from .chebyshev import NODES
 from .compiled import compiled, inlined

@@ -1,53 +1,26 @@
 """From modes, through their kernels and a gate, to the caller's arrays, by the method asked for or chosen."""
 
-import math
-from collections.abc import Iterable, Iterator, Sequence
-
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
 import numpy as np
 
-from .arrays import ComplexArray
 from .banded import transform
 from .budget import Budget, Stretch
-from .cells import Cells, find_cells
+from .cells import find_cells
 from .choice import all_banded, choose
+from .coverage import check_span, cover
 from .demand import Demand
 from .explicit import apply_explicit, complain_of_difference, sample_indices
-from .gate import Gate
 from .jobs import OVERHEAD, Job, batches, second_job
 from .kernel import Identity, Kernel
 from .methods import Banded, Method, TimeDomain
 from .output import Frequencies, Output
-from .panels import Panels, signed_chirp_time_squared
+from .panels import Panels
+from .problem import Problem
 from .segment import Segment
 from .series import DivergenceError, apply_series
-from .signal import ROLL_OFF_END, ModeModel, Signal
-
-
-_REACH = 15  # how many T_f away a kernel still counts
-_LEAST_FREQUENCY = 1e-11
-_DEEPEST = 1 / 64  # of the lowest frequency asked for
-
-
-class Problem(NamedTuple):
-    """gate × kernel[Σ mode_kernels[i][weights[i] mode i]], where any of the three may be left out.
-
-    ``is_real`` adds the conjugate signal, whose spectrum reaches f > 0 only where a kernel is very wide.
-    ``delay`` in seconds is applied last.
-    """
-
-    models: Sequence[ModeModel]
-    weights: ComplexArray
-    mode_kernels: Sequence[Kernel] | None = None
-    kernel: Kernel | None = None
-    gate: Gate | None = None
-    is_real: bool = True
-    delay: float = 0.0
-
-    def stages(self, mode: int) -> list[Kernel]:
-        first = [] if self.mode_kernels is None else [self.mode_kernels[mode]]
-        return first if self.kernel is None else [*first, self.kernel]
+from .signal import ROLL_OFF_END, Signal
 
 
 def solve(
@@ -106,16 +79,12 @@ def _pieces(problem: Problem, budget: Budget, method: Method | None) -> Iterator
         # Nothing here moves signal far in frequency, so the band asked for may be all that is needed.
         signal.cover_request()
         budget.complain_of_rounding(signal.panels, budget.lowest)
-        _check_span(problem, signal.panels, budget, problem.kernel)
-        try:
-            yield (
-                signal.panels
-                if problem.kernel is None
-                else apply_series(signal.panels, problem.kernel, budget)
-            )
-        except DivergenceError:
-            pass
-        else:
+        if problem.kernel is None:
+            yield signal.panels
+            return
+        check_span(signal.panels, problem.kernel, None, budget)
+        with suppress(DivergenceError):
+            yield apply_series(signal.panels, problem.kernel, budget)
             return
     is_exact = method is None or isinstance(method, Banded | TimeDomain)
     # The approximate methods are fitted on unbroken panels.
@@ -140,13 +109,13 @@ def _first_stage(
     """Every mode through its first kernel; for an approximate method, through all of them."""
     budget = signal.budget
     jobs: list[Job] = []
-    for mode, cells in enumerate(_cover(problem, signal, final)):
+    for mode, cells in enumerate(cover(problem, signal, final)):
         if not cells.lower.size:
             continue
         panels, stages = signal.panels.of_mode(mode), problem.stages(mode)
         budget.complain_of_rounding(panels, max(float(cells.lower[0]), budget.lowest))
         for kernel in stages:
-            _check_span(problem, panels, budget, kernel)
+            check_span(panels, kernel, problem.gate, budget)
         parts: Iterable[Panels | Job]
         if method is None and len(stages) == 1:
             parts = choose(panels, cells, stages[0], budget)
@@ -179,61 +148,3 @@ def _for_gate(panels: Panels, final: Demand) -> Iterator[Job]:
     identity = Identity(panels.components)
     cells = find_cells(panels, panels.upper[-1] / ROLL_OFF_END, identity, final)
     return all_banded(panels, cells, identity, final.budget)
-
-
-def _cover(problem: Problem, signal: Signal, final: Demand) -> list[Cells]:
-    """Sample each mode down to where it cannot reach the band, and return the cells that can."""
-    budget = signal.budget
-    lowest = [model.lead_in(budget.lowest) for model in problem.models]
-    while True:
-        signal.cover(lowest)
-        all_cells, is_covered = [], True
-        for mode, model in enumerate(problem.models):
-            panels, stages = signal.panels.of_mode(mode), problem.stages(mode)
-            demand = final._replace(kernel=stages[1]) if len(stages) == 2 else final
-            cells = find_cells(panels, budget.roll_off * model.cutoff, stages[0], demand)
-            all_cells.append(cells)
-            factor = _deepening(panels, cells, final)
-            lowest[mode] *= factor
-            is_covered &= factor == 1
-        if is_covered:
-            return all_cells
-
-
-def _deepening(panels: Panels, cells: Cells, final: Demand) -> float:
-    """The factor by which to lower a mode's first frequency, or 1 if nothing below it matters."""
-    budget, lowest = final.budget, float(panels.lower[0])
-    if final.gate is not None:
-        first_time = panels.time_span(lowest, lowest)[0]
-        edge = final.leaking_edge(lowest, first_time)
-        if edge is not None and lowest > _LEAST_FREQUENCY:
-            # The time to merger goes as f^(-8/3).
-            return 0.7 * min(1.0, max(first_time / edge, 1e-6)) ** 0.375 if edge < 0 else 0.7
-    if not cells.lower.size or cells.lower[0] - cells.sigmas * cells.lower_width[0] >= lowest:
-        return 1.0
-    if lowest < _DEEPEST * budget.lowest and (not cells.has_edge[0] or lowest < _LEAST_FREQUENCY):
-        budget.complain(0.0, 2 * budget.lowest, "the kernel is wider than the frequency itself. Raise f_min.")
-        return 1.0
-    return 0.7
-
-
-def _check_span(problem: Problem, panels: Panels, budget: Budget, kernel: Kernel | None) -> None:
-    """Refuse times that the kernel does not know, if the signal asked for is there."""
-    if kernel is None:
-        return
-    early, late = panels.time_span(budget.lowest, budget.highest)
-    opens, closes = (
-        (-math.inf, math.inf) if problem.gate is None else (problem.gate.starts[0], problem.gate.ends[-1])
-    )
-    early, late = max(early, opens), min(late, closes)
-    if early > late:
-        return
-    kernel.check_span(early, late)
-    if kernel.period is None and kernel.has_delay:
-        for time, frequency, room in (
-            (early, budget.lowest, early - opens),
-            (late, budget.highest, closes - late),
-        ):
-            index = ((panels.lower <= frequency) & (frequency <= panels.upper)).nonzero()[0]
-            chirp = signed_chirp_time_squared(panels.expand(np.full((index.size, 1), frequency), index))
-            kernel.check_reach(time, min(math.sqrt(np.abs(chirp).max(initial=0.0)), room / _REACH))

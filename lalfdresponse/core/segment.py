@@ -59,7 +59,7 @@ class Segment:
         return fft(padded, overwrite_x=True)
 
     def add_to(self, output: Output, delay: float = 0.0, mirror: Output | None = None) -> None:
-        """Add S(f) exp(-2πi f delay). ``mirror`` gets the same of the conjugate signal, whose spectrum is conj S(-f)."""
+        """Add S(f) exp(-2πi f delay). ``mirror`` gets the same of conj S(-f), the conjugate signal."""
         if len(output.addresses) != self.channels:
             raise TypeError("The output needs one row for each channel.")
         frequencies = output.frequencies

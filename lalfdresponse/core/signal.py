@@ -27,7 +27,7 @@ class ModeModel(ABC):
 
     @abstractmethod
     def edges(self, lowest: float, highest: float, tolerance: float) -> RealArray:
-        """Strictly increasing first panel edges from ``lowest`` to ``highest``. Good ones, on the junctions, only save time."""
+        """Strictly increasing first panel edges from ``lowest`` to ``highest``. Good ones only save time."""
 
     @abstractmethod
     def sample(self, frequencies: RealArray) -> tuple[RealArray, RealArray]:

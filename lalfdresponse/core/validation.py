@@ -25,7 +25,7 @@ def number(name: str, value: Any, unit: str = "") -> float:
     if type(value) is not float:
         value = _in_unit(name, value, unit)
         try:
-            if isinstance(value, str | bytes | bool | complex) or getattr(value, "ndim", 0):
+            if isinstance(value, str | bytes | bool | complex) or getattr(value, "ndim", False):
                 raise TypeError
             value = float(value)
         except (TypeError, ValueError, OverflowError):

@@ -64,7 +64,7 @@ def test_the_aligned_limit_is_lals_model(approximant, in_plane, masses, z_spins)
             mass_1=masses[0], mass_2=masses[1], spin_1=(in_plane, 0, z_spins[0]), spin_2=(0, 0, z_spins[1]),
             inclination=inclination, phi_ref=phi_ref, f_ref=25,
         )  # fmt: skip
-        f = BAND[BAND < 0.2 / seconds(binary)]
+        f = BAND[0.2 / seconds(binary) > BAND]
         expected = lal_polarizations(binary, f, CARRIERS[approximant])
         assert worst_octave(fdr.polarizations(binary, f, approximant), expected, f) < 1e-3
 

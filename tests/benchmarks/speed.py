@@ -13,7 +13,6 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
-import lal
 import numpy as np
 
 import lalfdresponse as fdr

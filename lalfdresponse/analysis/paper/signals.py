@@ -14,7 +14,8 @@ from ...core.estimates import fitted
 from ...core.kernel import Kernel
 from ...core.methods import Convolution, Method, Perturbative
 from ...core.output import Frequencies, Output
-from ...core.pipeline import Problem, solve
+from ...core.pipeline import solve
+from ...core.problem import Problem
 from ...parameters.binary import Binary
 
 _UNIT = np.ones((1, 1), complex)
