@@ -35,7 +35,8 @@ def test_importing_loads_nothing_heavy():
 
 
 def test_a_waveform_needs_no_extra_and_starts_no_thread():
-    hidden = "import sys; sys.modules.update(dict.fromkeys(['bilby', 'pycbc', 'gwpy', 'lisaorbits', 'dask', 'astropy']))"
+    absent = ["bilby", "pycbc", "gwpy", "lisaorbits", "dask", "astropy"]
+    hidden = f"import sys; sys.modules.update(dict.fromkeys({absent}))"
     assert run(hidden, WAVEFORM, "import threading; print(threading.active_count())") == "1\n"
 
 

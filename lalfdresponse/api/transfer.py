@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+import lal
 import numpy as np
 
 from ..core.arrays import ComplexArray, RealArray
@@ -16,6 +17,15 @@ from ..core.user_kernel import FunctionKernel
 from ..core.user_mode import ContinuedMode, Mode
 from ..core.validation import increasing
 from .source import DETECTOR_TOLERANCE
+
+#: Of LISA's orbit, the sidereal, Julian and common years, and the sidereal day.
+_USUAL_PERIODS = (
+    2 * np.pi * (lal.AU_SI**3 / lal.GMSUN_SI) ** 0.5,
+    lal.YRSID_SI,
+    lal.YRJUL_SI,
+    365 * 86400.0,
+    lal.DAYSID_SI,
+)
 
 
 def transfer(
@@ -62,25 +72,25 @@ def transfer_problem(
                 f"{name} = {function!r:.60} must be a function of time, such as lambda t: 2 + 0 * t."
             )
     values = mode._checked(increasing("frequencies", frequencies, "Hz"))
-    period = method.period if isinstance(method, Comb) else None
-    kernel = FunctionKernel(modulation, delay, values[-1], tolerance, period)
-    if period is not None:
-        _check_period(kernel, period, mode.time_of_frequency(values[:1])[0], values[-1], tolerance)
+    kernel = FunctionKernel(modulation, delay, values[-1], tolerance)
+    if isinstance(method, Comb):
+        kernel.period = _period(kernel, method, mode.time_of_frequency(values[:1])[0], values[-1], tolerance)
     return Problem([ContinuedMode(mode)], np.ones((1, 1), complex), [kernel], is_real=False), values
 
 
-def _check_period(
-    kernel: FunctionKernel, period: float, start: float, frequency: float, tolerance: float
-) -> None:
-    times = np.linspace(0, period, 37)
-    first, second = (
-        kernel(np.full((1, times.size), frequency), times + shift)
-        for shift in (0, period * (start // period or 1))
-    )
-    if np.abs(first - second).max() > max(tolerance, 1e-6) * np.abs(first).max():
-        raise InputError(
-            f"The modulation and delay do not repeat after period = {period:.12g} s. Correct it, or use Banded()."
+def _period(kernel: Kernel, method: Comb, start: float, frequency: float, tolerance: float) -> float:
+    """The period given, or else one of the usual ones, if the functions repeat after it where the signal is."""
+    for period in _USUAL_PERIODS if method.period is None else (method.period,):
+        times, cycles = np.linspace(0, period, 37), max(1, round(abs(start) / period))
+        first, *others = (
+            kernel(np.full((1, times.size), frequency), times - n * period) for n in (0, 1, cycles)
         )
+        if np.abs(first - others).max() <= max(tolerance, 1e-6) * np.abs(first).max():
+            return period
+    tried = "a year or a sidereal day" if method.period is None else f"period = {method.period:.12g} s"
+    raise InputError(
+        f"The modulation and delay do not repeat after {tried}. Give Comb(period=...) their period, or use Banded()."
+    )
 
 
 def _check_ends(model: ContinuedMode, frequencies: RealArray, kernel: Kernel, tolerance: float) -> None:
@@ -92,7 +102,7 @@ def _check_ends(model: ContinuedMode, frequencies: RealArray, kernel: Kernel, to
             continue
         share = min(1.0, reach / (min(end, frequencies[-1] - frequencies[0]) + 1e-300))
         weight = min(1.0, abs(model.mode(end) / model.mode(nearest)[0]))
-        if 0.3 * weight * model.doubt(end, reach) * share**0.5 > tolerance:
+        if 0.1 * weight * model.doubt(end, reach) * share**0.5 > tolerance:
             warn(
                 f"The tolerance of {tolerance:g} may be missed within {reach:.3g} Hz of {nearest[0]:g} Hz: the "
                 f"result there depends on the mode beyond its end at {end:g} Hz. Give the mode on a wider band.",

@@ -6,12 +6,13 @@ tails in frequency are measured, and the transform is repeated with wider margin
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy.fft import fft, ifft
 
 from .arrays import ComplexArray
-from .budget import Budget, Stretch
+from .budget import Budget
 from .compiled import compiled
 from .errors import InputError
 from .jobs import Extent, Job
@@ -22,11 +23,25 @@ from .segment import Segment, fast_size
 from .separation import apply_separated
 
 MAXIMUM_SAMPLES = 2**24
-#: Margins grow only while a band has fewer samples than this.
-_LARGE = 2**21
+#: Margins grow only while a band has fewer samples than this, or than four times its first number.
+_LARGE = 2**18
 _ATTEMPTS = 12
 _TAILS_SHARE, _ALIASING_SHARE = 0.4, 0.15
 _TAPER_SIGMAS = 5.0
+
+
+class _Grid(NamedTuple):
+    """An FFT's grid: frequencies from ``origin``, and the signal's times from ``start`` over ``period``."""
+
+    origin: float
+    start: float
+    period: float
+    size: int
+    #: So many Hz at either end should stay empty.
+    watched: float
+    #: The middle of the kernel's delays, and the most that any is from it.
+    reference: float
+    slack: float
 
 
 def transform(jobs: Sequence[Job], extent: Extent, budget: Budget) -> Segment:
@@ -36,65 +51,74 @@ def transform(jobs: Sequence[Job], extent: Extent, budget: Budget) -> Segment:
     gain = first.source.gain if isinstance(first.source, Segment) else 1.0
     mode = first.mode if all(job.mode == first.mode for job in jobs) else -1
     reach = first.kernel.overshoot(budget.tolerance) * extent.bandwidth
-    margin, below, above = extent.margin, extent.lower - extent.lowest, extent.highest - extent.upper
-    history: list[float] = []
+    limit, aliasing, tails_allowed = 0, [], _TAILS_SHARE * gain
     for attempts_left in range(_ATTEMPTS - 1, -1, -1):
-        reference, slack = _delays(kernel, extent.early - margin, extent.late + margin)
-        start, period = extent.early - margin - slack, extent.late - extent.early + 2 * (margin + slack)
-        below, above = min(below, _LARGE / period), min(above, _LARGE / period)
-        watched = (
-            extent.upper - extent.lower + below + above
-        ) / 40 + 4 / period  # this much should stay empty
-        lowest, highest = extent.lower - below - watched, extent.upper + above + watched
-        size = _checked_size(period * (highest - lowest), extent)
-        step, origin = 1 / period, (lowest + highest - size / period) / 2
-        may_grow = attempts_left and size < _LARGE
-
-        spectrum = _sample(jobs, origin, step, size, start)
-        has_delays = bool(kernel.delay_spread or kernel.has_delay)
-        series = ifft(spectrum, overwrite_x=not has_delays)
-        # The tails of different modes do not line up, so their sum has their combined norm.
-        tails = np.zeros((first.kernel.inputs, size), complex)
-        edge, width = slack + margin / 2, margin / (2 * _TAPER_SIGMAS)
-        rise, fall = Ramp(edge, width, _TAPER_SIGMAS), Ramp(period - edge, width, _TAPER_SIGMAS)
-        keep_between(series, 0.0, period / size, rise, fall, (0, size), tails)
-        tails = fft(tails, overwrite_x=True)
-        has_tails = budget.spectrum_excess(tails, origin, step, reach) > _TAILS_SHARE * gain
+        grid = _grid(extent, kernel)
+        limit = limit or min(max(_LARGE, 4 * grid.size), MAXIMUM_SAMPLES // 4)
+        may_grow = attempts_left and grid.size < limit
+        series, tails = _tapered(jobs, grid, extent.margin)
+        has_tails = budget.spectrum_excess(tails, grid.origin, 1 / grid.period, reach) > tails_allowed
         if has_tails and may_grow:
-            margin = 2 * margin + (extent.late - extent.early) / 8
+            extent = extent._replace(margin=2 * extent.margin + (extent.late - extent.early) / 8)
+            tails_allowed = 2 * _TAILS_SHARE * gain  # the panels' own errors are in it, at any margin
             continue
-
-        times = np.arange(size) * (period / size) + (start - reference)
-        if has_delays:
-            turns = 2 * slack * size * step, 2 * extent.bandwidth * period
-            frequencies = origin + np.arange(size) * step
-            samples = apply_separated(kernel, spectrum - tails, frequencies, times, reference, turns, budget)
-        else:
-            samples = _multiply(np.ascontiguousarray(kernel.modulation(np.zeros((1, size)), times)), series)
+        samples = _modulated(series, kernel, grid, extent.bandwidth, budget)
         passed = math.sqrt(np.vdot(samples, samples).real / (np.vdot(series, series).real + 1e-300))
-        samples *= size * step
-        segment = Segment(start - reference, period / size, origin, samples, gain * passed, mode)
-        history.append(_aliasing(segment, watched, budget) / (_ALIASING_SHARE * segment.gain + 1e-300))
-        is_aliased = history[-1] > 1
+        samples *= grid.size / grid.period
+        start, step = grid.start - grid.reference, grid.period / grid.size
+        segment = Segment(start, step, grid.origin, samples, gain * passed, mode)
+        aliasing.append(_aliasing(segment, grid.watched, budget) / (_ALIASING_SHARE * segment.gain + 1e-300))
         # Rounding noise is as strong at any frequency, so widening does not lessen it.
-        is_noise = len(history) > 3 and history[-1] > 0.5 * history[-4]
-        if not (is_aliased and may_grow) or is_noise:
+        is_noise = len(aliasing) > 3 and aliasing[-1] > 0.5 * aliasing[-4]
+        if aliasing[-1] <= 1 or is_noise or not may_grow:
             break
-        below, above = (max(below, above) * 1.7 + 3 * watched,) * 2
+        guard = 1.7 * max(extent.lower - extent.lowest, extent.highest - extent.upper) + 3 * grid.watched
+        extent = extent._replace(lowest=extent.lower - guard, highest=extent.upper + guard)
     if has_tails:
         budget.complain(
-            extent.lower, extent.upper, "the mode has a kink or a jump, whose tails last too long to follow."
+            extent.lower, extent.upper, "the mode has a kink or a jump, whose tails last too long."
         )
-    if is_aliased:
+    if aliasing[-1] > 1:
         budget.complain(-math.inf, math.inf, "the kernel is too sharp to sample, or lost in rounding.")
     if budget.log is not None:
-        for job in jobs:
-            lower, upper = (
-                max(job.band.rise.centre, job.extent.lower),
-                min(job.band.fall.centre, job.extent.upper),
-            )
-            budget.log.append(Stretch(job.mode, type(job.kernel).__name__, lower, upper, "Banded", 0, size))
+        budget.log += [job.stretch(grid.size) for job in jobs]
     return segment
+
+
+def _grid(extent: Extent, kernel: Kernel) -> _Grid:
+    early, late = extent.early - extent.margin, extent.late + extent.margin
+    reference, slack = _delays(kernel, early, late)
+    period = late - early + 2 * slack
+    # A step in the kernel has no bandwidth, and would ask for any number of samples.
+    widest = max(_LARGE / period, min(extent.upper, MAXIMUM_SAMPLES / 4 / period))
+    lowest, highest = max(extent.lowest, extent.lower - widest), min(extent.highest, extent.upper + widest)
+    watched = (highest - lowest) / 40 + 4 / period
+    size = _checked_size(period * (highest - lowest + 2 * watched), extent)
+    return _Grid(
+        (lowest + highest - size / period) / 2, early - slack, period, size, watched, reference, slack
+    )
+
+
+def _tapered(jobs: Sequence[Job], grid: _Grid, margin: float) -> tuple[ComplexArray, ComplexArray]:
+    """The bands in the time domain, faded out across the margins, and the spectrum of what that took away."""
+    series = ifft(_sample(jobs, grid.origin, 1 / grid.period, grid.size, grid.start), overwrite_x=True)
+    # The tails of different modes do not line up, so their sum has their combined norm.
+    tails = np.zeros((jobs[0].kernel.inputs, grid.size), complex)
+    edge, width = grid.slack + margin / 2, margin / (2 * _TAPER_SIGMAS)
+    rise, fall = Ramp(edge, width, _TAPER_SIGMAS), Ramp(grid.period - edge, width, _TAPER_SIGMAS)
+    keep_between(series, 0.0, grid.period / grid.size, rise, fall, (0, grid.size), tails)
+    return series, fft(tails, overwrite_x=True)
+
+
+def _modulated(
+    series: ComplexArray, kernel: Kernel, grid: _Grid, bandwidth: float, budget: Budget
+) -> ComplexArray:
+    times = np.arange(grid.size) * (grid.period / grid.size) + (grid.start - grid.reference)
+    if not (kernel.delay_spread or kernel.has_delay):
+        return _multiply(np.ascontiguousarray(kernel.modulation(np.zeros((1, grid.size)), times)), series)
+    turns = 2 * grid.slack * grid.size / grid.period, 2 * bandwidth * grid.period
+    frequencies = grid.origin + np.arange(grid.size) / grid.period
+    return apply_separated(kernel, fft(series), frequencies, times, grid.reference, turns, budget)
 
 
 def _checked_size(needed: float, extent: Extent) -> int:

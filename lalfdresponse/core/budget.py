@@ -80,7 +80,9 @@ class Budget:
 
     def measure(self, panels: Panels) -> None:
         """Take the level from these panels."""
-        self.level = level.tabulate(panels.lower, panels.upper, panels.coefficients)
+        self.level = level.tabulate(
+            panels.lower, panels.upper, panels.coefficients, self.lowest, self.highest
+        )
 
     def fit_excess(
         self, lower: RealArray, upper: RealArray, series: RealArray, amplitude: RealArray, share: float

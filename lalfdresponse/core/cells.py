@@ -39,7 +39,7 @@ class Cells(NamedTuple):
         if isinstance(which, slice) and which.stop - which.start == self.lower.size:
             return self
         columns: Any = self[:-1]
-        return self._make([*(column[which] for column in columns), self.sigmas])
+        return Cells._make([*(column[which] for column in columns), self.sigmas])
 
     def runs(self, labels: Mask | None = None) -> list[slice]:
         """The stretches of cells that touch each other and have one label."""
@@ -65,13 +65,15 @@ class Band(NamedTuple):
 def find_cells(panels: Panels, top: float, kernel: Kernel, demand: Demand) -> Cells:
     """The cells of one mode, up to ``top``, that matter once they have passed the kernel."""
     sigmas, tolerance = demand.budget.sigmas_for(panels), demand.budget.tolerance
-    count = int(panels.lower.searchsorted(top))
-    lower, upper = panels.lower[:count], np.minimum(panels.upper[:count], top)
+    is_heard = (panels.lower < top) & panels.coefficients[:, 1:].any(axis=(1, 2))
+    lower, upper = panels.lower[is_heard], np.minimum(panels.upper[is_heard], top)
     while True:
         table, parts, total = _describe(panels.lower, panels.upper, panels.coefficients, lower, upper, sigmas)
         if total == lower.size or total > _FEW_CELLS:
             boxes, bandwidth = Boxes(table[4], table[5], table[2], table[3]).through(kernel, tolerance)
             wanted, has_edge = demand.judge(boxes)
+            if total > lower.size:  # nothing is gained by cells much narrower than a narrow kernel
+                parts[(upper - lower < bandwidth) & (bandwidth < 0.01 * lower)] = 1
             if not (parts[wanted] > 1).any():
                 has_edge = np.zeros(lower.size, bool) if has_edge is None else has_edge
                 return Cells._make((lower, upper, *table[:4], bandwidth, has_edge, sigmas)).select(wanted)

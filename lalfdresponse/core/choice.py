@@ -1,4 +1,4 @@
-"""The default method: the expansion where its estimates meet the tolerance, and bands elsewhere.
+"""The default method: the expansion where its estimates meet the tolerance, and an exact method elsewhere.
 
 The mode is shared between the two by smooth ramps that sum to one, so the parts join without a seam.
 """
@@ -10,8 +10,9 @@ import numpy as np
 
 from . import chebyshev
 from .arrays import Mask
-from .budget import Budget
+from .budget import Budget, Stretch
 from .cells import Cells, group
+from .comb import comb_response
 from .jobs import OVERHEAD, Job
 from .kernel import Kernel
 from .orders import choose_orders
@@ -46,7 +47,9 @@ def choose(panels: Panels, cells: Cells, kernel: Kernel, budget: Budget) -> Iter
             suits &= failed.upper.searchsorted(cells.lower, "right") >= failed.lower.searchsorted(cells.upper)
             suits &= attempts_left > 1
     for run in banded:
-        yield from _jobs(panels, run, kernel, budget, OVERHEAD)
+        jobs = list(_jobs(panels, run, kernel, budget, OVERHEAD))
+        combed = _by_comb(panels, run, kernel, budget, sum(job.extent.cost(1) for job in jobs))
+        yield from jobs if combed is None else combed
 
 
 def all_banded(
@@ -55,6 +58,38 @@ def all_banded(
     """Bands for all of one mode's cells."""
     for run in cells.runs():
         yield from _jobs(panels, _Run(cells.select(run)), kernel, budget, overhead)
+
+
+def _by_comb(
+    panels: Panels, run: _Run, kernel: Kernel, budget: Budget, banded_cost: float
+) -> list[Panels] | None:
+    """The comb's sum at each frequency within a run, where that is possible and cheaper than its bands.
+
+    So it is for a few frequencies of a very slow chirp, whose bands last for centuries.
+    """
+    cells = run.cells
+    if kernel.period is None or run.rise or run.fall or budget.is_leaky or banded_cost < 4 * OVERHEAD:
+        return None
+    # A run without ramps holds every cell that reaches these frequencies.
+    lower, upper = float(cells.lower[0]), float(cells.upper[-1])
+    teeth = 2 * kernel.overshoot(budget.tolerance) * cells.bandwidth.max() * kernel.period
+    if budget.frequencies.count_between(lower, upper) * (100 + 4 * teeth) + OVERHEAD > banded_cost:
+        return None
+    at = budget.frequencies.between(lower, upper)
+    if not at.size:
+        return []
+    taylor = panels.expand(at)
+    coefficients = np.zeros((at.size, 1 + 2 * kernel.channels, chebyshev.NODES))
+    coefficients[:, :, 0] = comb_response(panels, kernel, kernel.period, budget.tolerance / 10, at, taylor)
+    coefficients[:, 0, 0] += taylor[:, 0, 0]
+    if budget.log is not None:
+        budget.log.append(
+            Stretch(int(panels.mode[0]), type(kernel).__name__, lower, upper, "Comb", 0, at.size)
+        )
+    # Each value is a constant panel, too narrow to hold another frequency.
+    gaps = np.minimum(np.diff(at, prepend=lower - 1e-13 * lower), np.diff(at, append=upper))
+    half_widths = np.maximum(gaps / 4, np.spacing(at))
+    return [Panels(at - half_widths, at + half_widths, panels.mode[:1].repeat(at.size), coefficients)]
 
 
 def _jobs(panels: Panels, run: _Run, kernel: Kernel, budget: Budget, overhead: float) -> Iterator[Job]:

@@ -1,7 +1,10 @@
 """How loops are compiled, and the arithmetic that they share."""
 
 import math
+import zlib
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -11,6 +14,7 @@ from numpy.polynomial import Chebyshev, Polynomial
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_COMPILED_LAYERS = ("core", "precession", "detectors", "adapters")
 # No reassociation: the range reductions below depend on the order of operations.
 _OPTIONS: dict[str, Any] = {
     "nogil": True,
@@ -18,10 +22,22 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": {"contract", "nsz"},
     "no_cfunc_wrapper": True,
 }
+_INLINE_OPTIONS: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+
+
+@cache
+def _sources_digest() -> str:
+    """Of every file with compiled code. numba notices a change to a loop's own file, but not to what it absorbs."""
+    package = Path(__file__).parent.parent
+    texts = (
+        path.read_bytes() for layer in _COMPILED_LAYERS for path in sorted((package / layer).glob("*.py"))
+    )
+    return f"{zlib.crc32(b''.join(text for text in texts if b'compiled' in text)):08x}"
 
 
 def compiled(function: Function) -> Function:
     """Compile on first use, release the GIL, and keep the machine code on disk where that is possible."""
+    function.__qualname__ += f"_{_sources_digest()}"  # the cache's file is named after this
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # neither the install nor the user's cache folder is writable
@@ -30,9 +46,7 @@ def compiled(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """A small function that compiled loops absorb, so that they still vectorise."""
-    return cast(
-        Function, numba.njit(**_OPTIONS | {"forceinline": True, "no_cpython_wrapper": True})(function)
-    )
+    return cast(Function, numba.njit(**_INLINE_OPTIONS)(function))
 
 
 @intrinsic

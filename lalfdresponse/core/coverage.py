@@ -48,7 +48,10 @@ def _deepening(panels: Panels, cells: Cells, final: Demand) -> float:
             return 0.7 * min(1.0, max(first_time / edge, 1e-6)) ** 0.375 if edge < 0 else 0.7
     if not cells.lower.size or cells.lower[0] - cells.sigmas * cells.lower_width[0] >= lowest:
         return 1.0
-    if lowest < _DEEPEST * budget.lowest and (not cells.has_edge[0] or lowest < _LEAST_FREQUENCY):
+    is_deep = lowest < _DEEPEST * budget.lowest and (not cells.has_edge[0] or lowest < _LEAST_FREQUENCY)
+    # Long before the merger, a kernel that is still wider than the frequency will stay so.
+    is_wide = cells.bandwidth[0] > cells.lower[0] > 100 * cells.lower_width[0]
+    if is_deep or (is_wide and lowest < 0.3 * budget.lowest):
         budget.complain(0.0, 2 * budget.lowest, "the kernel is wider than the frequency itself. Raise f_min.")
         return 1.0
     return 0.7

@@ -72,8 +72,7 @@ def _comb_rule(method: Comb, panels: Panels, kernel: Kernel, tolerance: float) -
     period = kernel.period
     if period is None:
         raise InputError(
-            "method = Comb() needs a periodic kernel, which precession and most real orbits are not. Use Banded(), "
-            "or give transfer the period of your functions as Comb(period=...)."
+            "method = Comb() needs a periodic kernel, which precession and most real orbits are not. Use Banded()."
         )
     if method.period is not None and not math.isclose(method.period, period, rel_tol=1e-9):
         raise InputError(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .budget import Budget
+from .budget import Budget, Stretch
 from .cells import Band
 from .demand import Boxes, Demand
 from .kernel import Kernel
@@ -81,6 +81,13 @@ class Job(NamedTuple):
             lower, upper, lower - guard, upper + above, band.early, band.late, margin, band.bandwidth
         )
         return cls(source, band, kernel, mode, extent)
+
+    def stretch(self, samples: int) -> Stretch:
+        lower, upper = (
+            max(self.band.rise.centre, self.extent.lower),
+            min(self.band.fall.centre, self.extent.upper),
+        )
+        return Stretch(self.mode, type(self.kernel).__name__, lower, upper, "Banded", 0, samples)
 
 
 def batches(jobs: Iterable[Job]) -> Iterator[tuple[list[Job], Extent]]:

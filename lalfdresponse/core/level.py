@@ -73,16 +73,29 @@ def rounded_band(
 
 
 @compiled
-def tabulate(lower: RealArray, upper: RealArray, coefficients: RealArray) -> RealArray:
-    """The level of some panels: a row of frequencies a quarter of an octave apart, and a row of amplitudes."""
+def tabulate(
+    lower: RealArray, upper: RealArray, coefficients: RealArray, start: float, end: float
+) -> RealArray:
+    """The level of some panels: a row of frequencies, and a row of amplitudes.
+
+    The frequencies are a quarter of an octave apart, or closer within a narrow band from ``start`` to ``end``.
+    """
     lowest, highest = np.inf, 0.0
     for panel in range(lower.size):
         lowest, highest = min(lowest, lower[panel]), max(highest, upper[panel])
-    count = 2 + int(4 * np.log2(highest / lowest))
-    ratio = (highest / lowest) ** (1 / (count - 1 + 1e-6))
+    highest -= 1e-3 * min(highest - lowest, 1e-6 * highest)
+    coarse = 2**0.25
+    fine = min(coarse, max((end / start) ** (1 / 12), 1 + 1e-12))
+    points, count, frequency = np.empty(20 + int(4 * np.log2(highest / lowest))), 1, lowest
+    points[0] = lowest
+    while frequency < highest:
+        ratio = fine if start <= frequency <= end else coarse
+        frequency = min(frequency * ratio, start if frequency < start else np.inf, highest)
+        points[count] = frequency
+        count += 1
     level = np.empty((2, count))
     for i in range(count):
-        level[0, i], level[1, i] = lowest * ratio**i, 0.0
+        level[0, i], level[1, i] = points[i], 0.0
     for panel in range(lower.size):
         i = index_at(level[0], 0.0, 0.0, 0, count, lower[panel])
         while i < count and level[0, i] < upper[panel]:
@@ -98,10 +111,10 @@ def tabulate(lower: RealArray, upper: RealArray, coefficients: RealArray) -> Rea
     for i in range(count):
         level[1, i] = np.sqrt(level[1, i])
     for i in range(count):
-        falling = max(falling / ratio**2, level[1, i])
+        falling = max(falling * (level[0, max(i - 1, 0)] / level[0, i]) ** 2, level[1, i])
         level[1, i] = max(level[1, i], NO_SIGNAL * falling, 1e-150)
     for i in range(count - 1, -1, -1):
-        rising = max(rising / ratio**2, level[1, i])
+        rising = max(rising * (level[0, i] / level[0, min(i + 1, count - 1)]) ** 2, level[1, i])
         level[1, i] = max(level[1, i], NO_SIGNAL * rising)
     return level
 

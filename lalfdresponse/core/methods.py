@@ -42,7 +42,8 @@ class Comb:
     """The Fourier comb, exact for a periodic kernel (section IV D).
 
     Args:
-        period: The period in seconds of the functions given to ``transfer``. Detectors know their own.
+        period: The period in seconds of the functions given to ``transfer``. If left out, a year and a
+            sidereal day are tried. Detectors know their own.
         truncation: η, the part of the coefficients' L1 norm that may be dropped. By default a tenth of
             the tolerance.
     """
@@ -87,7 +88,7 @@ class TimeDomain:
     """The brute-force reference: an inverse FFT of each whole mode, the kernel sample by sample, and an FFT.
 
     It aims at a thirtieth of the tolerance. A mode is done in parts if it needs more than about
-    four million samples, or a hundred thousand where there are delays.
+    a million samples, or a hundred thousand where there are delays.
     """
 
 

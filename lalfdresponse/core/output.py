@@ -51,12 +51,20 @@ class Frequencies(NamedTuple):
             return self._replace(stop=max(self.first, math.floor((limit - self.origin) / self.step) + 1))
         return self._replace(stop=max(self.first, int(np.searchsorted(self.values, limit, "right"))))
 
-    def count_between(self, lower: float, upper: float) -> float:
-        """About how many lie between two frequencies within the band."""
+    def _indices_between(self, lower: float, upper: float) -> tuple[int, int]:
         if self.step:
-            return (upper - lower) / self.step
-        first, stop = self.values.searchsorted((lower, upper))
+            ends = [math.ceil((end - self.origin) / self.step) for end in (lower, upper)]
+        else:
+            ends = self.values.searchsorted((lower, upper)).tolist()
+        return max(ends[0], self.first), min(ends[1], self.stop)
+
+    def count_between(self, lower: float, upper: float) -> int:
+        first, stop = self._indices_between(lower, upper)
         return stop - first
+
+    def between(self, lower: float, upper: float) -> RealArray:
+        """Those from ``lower`` up to, but not at, ``upper``."""
+        return self.at(np.arange(*self._indices_between(lower, upper)))
 
     def touches(self, lower: RealArray, upper: RealArray) -> Mask:
         """Which intervals hold one of the frequencies."""

@@ -140,7 +140,7 @@ def _first_stage(
 
 def _one_band(stages: list[Kernel]) -> float:
     """An overhead so high that a mode is cut only where it has more samples than this. Delays cost many FFTs."""
-    return 1e5 if any(kernel.has_delay or kernel.delay_spread for kernel in stages) else 4e6
+    return 1e5 if any(kernel.has_delay or kernel.delay_spread for kernel in stages) else 1e6
 
 
 def _for_gate(panels: Panels, final: Demand) -> Iterator[Job]:

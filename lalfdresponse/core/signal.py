@@ -15,6 +15,9 @@ from .panels import Panels
 
 #: The part of the tolerance that goes to interpolating the modes.
 _SHARE = 0.3
+#: A phase that was not unwrapped has Chebyshev coefficients of about a tenth of a cycle, to the end.
+_WILD = 0.01
+_FAINT = 1e-10
 #: A mode is sampled this far beyond the middle of its roll-off.
 ROLL_OFF_END = 1.13
 
@@ -75,6 +78,29 @@ class Signal:
         fitted = chebyshev.refine(self._attempt, lower, upper, modes)
         self.budget.complain_of_fit(fitted, "the mode is too rough to interpolate there.")
         self.panels = Panels(*fitted[:4])
+        if highest is None:
+            self._silence()
+
+    def _silence(self) -> None:
+        """Zero the panels too weak to matter. They pass with any phase, and a wild t_f would stretch their bands."""
+        lower, upper, modes, coefficients = self.panels
+        size, level = np.abs(coefficients[:, 1:]).max(axis=(1, 2)), self.budget.level
+        is_silent = size < _FAINT * level[1].min()
+        is_weak = size < 5 * self.budget.tolerance * np.interp(lower, *level)
+        if is_weak.any():
+            series = coefficients[:, 0] @ chebyshev.TO_VALUES @ chebyshev.TO_CHEBYSHEV
+            is_silent |= is_weak & (np.abs(series[:, -6:]).mean(axis=1) > _WILD)
+        if not is_silent.any():
+            return
+        coefficients[is_silent] = 0
+
+        for mode in set(modes[is_silent].tolist()):
+            silent, heard = is_silent & (modes == mode), ~is_silent & (modes == mode)
+            if heard.any():  # they take their neighbours' t_f
+                slopes = np.interp(
+                    lower[silent], lower[heard], coefficients[heard, 0, 1] / (upper - lower)[heard]
+                )
+                coefficients[silent, 0, 1] = slopes * (upper - lower)[silent]
 
     def _attempt(
         self, lower: RealArray, upper: RealArray, modes: IntegerArray

@@ -25,16 +25,11 @@ class FunctionKernel(Kernel):
     """s(t) = modulation(t) h(t + delay(t)), for plain vectorised functions. Either may be None."""
 
     def __init__(
-        self,
-        modulation: Function | None,
-        delay: Function | None,
-        highest: float,
-        tolerance: float,
-        period: float | None,
+        self, modulation: Function | None, delay: Function | None, highest: float, tolerance: float
     ) -> None:
         self._modulation, self._delay = modulation, delay
         self._highest, self._tolerance = highest, tolerance
-        self.period = period
+
         # Columns of start, end, the fastest harmonic and the largest |ḋ|, for intervals in order.
         self._table = np.empty((0, 4))
 

@@ -89,14 +89,22 @@ class ContinuedMode(ModeModel):
         self.cutoff = self.highest * (1 + 1e-9)
 
     def edges(self, lowest: float, highest: float, tolerance: float) -> RealArray:
-        # The samples' spacing hints at where the mode has structure.
-        hints = self.mode._frequencies[np.linspace(0, self.mode._frequencies.size - 1, 9).astype(int)]
-        regular = np.geomspace(lowest, highest, 2 + int(np.log(highest / lowest) / np.log(1.3)))
-        hints = hints[(hints > lowest * 1.001) & (hints < highest / 1.001)]
-        if self.highest < 1.5 * self.lowest:
-            hints = hints[(hints == self.lowest) | (hints == self.highest)]
-        apart = np.abs(np.log(regular[1:-1, None] / hints)).min(axis=1, initial=1.0) > 0.03
-        return np.sort(np.concatenate((regular[[0, -1]], regular[1:-1][apart], hints)))
+        # The samples' spacing hints at where the mode has structure. Outside, panels widen away from the ends.
+        known = self.mode._frequencies
+        hints = known[np.linspace(0, known.size - 1, 9).astype(int)]
+        steps = 4.0 ** np.arange(24)
+        below, above = known[0] - (hints[1] - hints[0]) * steps, known[-1] + (hints[-1] - hints[-2]) * steps
+        edges = np.unique(np.concatenate((below, hints, above)))
+        edges = np.concatenate(
+            ([lowest], edges[(edges > lowest * (1 + 1e-9)) & (edges < highest)], [highest])
+        )
+        if edges.size > 3 and edges[1] - edges[0] < 0.01 * (edges[2] - edges[1]):
+            edges = np.delete(edges, 1)
+        parts = (1 + np.log(edges[1:] / edges[:-1]) / np.log(1.3)).astype(int)
+        pieces = [
+            np.geomspace(edges[i], edges[i + 1], count, endpoint=False) for i, count in enumerate(parts)
+        ]
+        return np.append(np.concatenate(pieces), highest)
 
     def lead_in(self, frequency: float) -> float:
         return 0.9 * self.lowest
@@ -125,7 +133,7 @@ class ContinuedMode(ModeModel):
 
         # Derivatives come from a fit over the outer samples: a spline's own are noisy at its very end.
         known = self.mode._frequencies
-        reach = max(min(0.02 * end, (known[-1] - known[0]) / 2), np.sort(np.abs(known - end))[5])
+        reach = max(min(0.02 * end, (known[-1] - known[0]) / 40), np.sort(np.abs(known - end))[5])
         near = end + np.linspace(0, reach if end == self.lowest else -reach, 64)
         logs = np.log(near / end)
         slope, curvature, third = (
@@ -134,8 +142,9 @@ class ContinuedMode(ModeModel):
         )
         amplitude = np.polynomial.Polynomial.fit(logs, self.mode._amplitude(near), 5)
         value = float(self.mode._amplitude(end))
-        amplitude_power = np.clip(amplitude.deriv()(0.0) / value, -30, 4) if value else 0.0
-        amplitude_power = max(amplitude_power, -4) if end == self.lowest else amplitude_power
+        amplitude_power = amplitude.deriv()(0.0) / value if value else 0.0
+        # It may die away at any rate, but not grow faster than a signal could.
+        amplitude_power = max(amplitude_power, -4) if end == self.lowest else min(amplitude_power, 4)
         power = np.clip(third / curvature, -5, 3) if curvature else 0.0
         power = -1.001 if abs(power + 1) < 1e-3 else power
         log = np.log(ratio)

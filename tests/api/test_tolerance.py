@@ -119,13 +119,26 @@ def test_two_hundred_fast_binaries_against_the_time_domain():
     assert errors.max() < 2e-3
 
 
+def test_a_few_frequencies_of_a_very_slow_chirp_go_to_the_comb():
+    binary, f = (
+        fdr.Binary(mass_1=36, mass_2=29, inclination=1.0, f_ref=1e-3),
+        np.array([7e-4, 7.0001e-4, 9e-4]),
+    )
+    options = {"sky": fdr.Sky.ecliptic(1.0, 0.3, 0.0), "t_merger": 1e8, "approximant": "IMRPhenomD"}
+    assert fdr.diagnose(binary, f, detector=fdr.LISA(), **options).stretches[0].method == "Comb"
+    found, expected = (
+        as_array(fdr.LISA().response(binary, f, method=m, **options)) for m in (None, fdr.Banded())
+    )
+    assert octave_errors(found, expected, f) < 1e-5
+
+
 def test_the_cheapest_method_is_chosen_for_each_stretch():
     binary, f = fdr.Binary(mass_1=30, mass_2=20), np.geomspace(4e-3, 1, 300)
     sky, t_merger = fdr.Sky.ecliptic(1.0, 0.3, 0.0), 200 * lal.YRSID_SI
     stretches = fdr.diagnose(
         binary, f, "IMRPhenomD", detector=fdr.LISA(), sky=sky, t_merger=t_merger
     ).stretches
-    assert [next(part.method for part in stretches if part.f_max > at) for at in (5e-3, 0.1)] == [
+    assert [next(part.method for part in stretches if part.f_max > at) for at in (1e-2, 0.1)] == [
         "Banded",
         "Perturbative",
     ]

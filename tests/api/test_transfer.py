@@ -31,6 +31,11 @@ def test_the_reference_methods(chirp, f, method):
     assert octave_errors(chirp.ours(f, method=method), chirp.transfer(f), f).max() < 2e-6
 
 
+def test_the_comb_finds_a_yearly_period():
+    chirp, f = Chirp(5.0, 2 * np.pi / (365.25 * 86400), 500.0), FAST[1]
+    assert octave_errors(chirp.ours(f, method=fdr.Comb()), chirp.transfer(f), f).max() < 2e-6
+
+
 def test_the_band_may_run_to_the_ends_of_the_mode():
     chirp, f = CASES["precession"]
     assert octave_errors(chirp.ours(f, chirp.mode(f[0], f[-1])), chirp.transfer(f), f).max() < 1e-5
@@ -92,6 +97,17 @@ def test_a_burst_with_a_linear_phase():
     assert octave_errors(found * mode(inner), mode(inner - 5), inner) < 1e-5
 
 
+def test_a_narrow_slow_chirp():
+    def parts(f):
+        return np.exp(-(((f - 5e-3) / 8e-6) ** 2)), -np.pi * (f - 5e-3) ** 2 / 1e-13
+
+    f = np.linspace(4.98e-3, 5.02e-3, 4001)
+    mode, inner = fdr.Mode(f, *parts(f)), f[1000:3000]
+    found = fdr.transfer(mode, inner, modulation=lambda t: np.exp(3j * YEARLY * t))
+    amplitude, phase = parts(inner - 3 * YEARLY / (2 * np.pi))
+    assert octave_errors(found * mode(inner), amplitude * np.exp(1j * phase), inner) < 1e-5
+
+
 def test_a_window_as_the_modulation_leaks_from_outside_the_band():
     chirp, window = Chirp(1e-4, 0.0), fdr.Window(-3.0, -0.5, 0.05)
     f = np.fft.fftfreq(2**17, 1 / 2048)
@@ -131,7 +147,7 @@ def test_a_modes_timescales():
         ({"tolerance": 0}, "tolerance"),
         ({"method": "banded"}, "method"),
         ({"method": fdr.Banded}, "brackets"),
-        ({"method": fdr.Comb()}, "period"),
+        ({"method": fdr.Comb(), "modulation": lambda t: np.cos(YEARLY * t)}, "period"),
         ({"method": fdr.Comb(period=1e6), "modulation": lambda t: np.cos(YEARLY * t)}, "do not repeat"),
         ({"method": fdr.Convolution()}, "ringdown"),
         ({"frequencies": [1e-5, 1e-3]}, "outside the mode's"),

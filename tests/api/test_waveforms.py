@@ -73,8 +73,8 @@ def test_a_grid_gives_lals_series():
     binary = replace(TILTED, spin_1=(0, 0, 0.4), spin_2=(0, 0, 0.1))
     ours = fdr.polarizations(binary, fdr.Grid(delta_f=0.25, f_min=20, f_max=2048), "IMRPhenomD")
     theirs = lalsimulation.SimInspiralChooseFDWaveform(
-        30 * lal.MSUN_SI, 10 * lal.MSUN_SI, 0, 0, 0.4, 0, 0, 0.1, 400e6 * lal.PC_SI, 1.0, 0.3, 0, 0, 0, 0.25, 20, 2048, 20,
-        None, lalsimulation.IMRPhenomD,
+        30 * lal.MSUN_SI, 10 * lal.MSUN_SI, 0, 0, 0.4, 0, 0, 0.1, 400e6 * lal.PC_SI, 1.0, 0.3, 0, 0, 0,
+        0.25, 20, 2048, 20, None, lalsimulation.IMRPhenomD,
     )  # fmt: skip
     for one, other in zip(ours, theirs, strict=True):
         assert isinstance(one, lal.COMPLEX16FrequencySeries)

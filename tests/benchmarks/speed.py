@@ -145,7 +145,8 @@ def precessing(approximant, masses, duration, target):
         return fdr.polarizations(fdr.Binary(**binary), grid, approximant, **options)
 
     return Row(
-        f"{approximant}, {masses[0]} + {masses[1]}, {duration} s", model + "-SpinTaylor" * ("XHM" in approximant), target,
+        f"{approximant}, {masses[0]} + {masses[1]}, {duration} s",
+        model + "-SpinTaylor" * ("XHM" in approximant), target,
         binaries(*masses, 20.0, 1), ours, lambda binary: peers.lal_precessing(binary, 1 / duration, model),
         against_time_domain(ours, grid), only_writing(grid, 2),
     )  # fmt: skip
@@ -234,9 +235,17 @@ def main(words):
         error = f"{row.error(row.draw()):.0e}" if row.error else ""
         floor = f"{ours / median_times(row.draw, row.floor, seconds=0.3)[0]:.1f}" if row.floor else ""
         ratio = f"{peer / ours:.3g}" if peer / ours >= row.target else f"**{peer / ours:.3g}**"
-        print(
-            f"| {row.name} | {ours:.3g} | {row.peer_name} | {peer:.3g} | {ratio} | {row.target:.2g} | {error} | {floor} |"
+        cells = (
+            row.name,
+            f"{ours:.3g}",
+            row.peer_name,
+            f"{peer:.3g}",
+            ratio,
+            f"{row.target:.2g}",
+            error,
+            floor,
         )
+        print("|", " | ".join(cells), "|")
 
 
 if __name__ == "__main__":

@@ -32,7 +32,7 @@ def test_bessel_coefficients_sum_to_the_delay_and_equal_the_fft():
     closed = comb.delay_coefficients(teeth, 20.0, 0.2, 1.1)
     series = np.exp(1j * RATE * np.outer(times, teeth)) @ closed
     np.testing.assert_allclose(series, np.exp(2j * np.pi * 20 * delay(times)), atol=1e-12)
-    kernel = FunctionKernel(None, delay, 20.0, 1e-5, PERIOD)
+    kernel = FunctionKernel(None, delay, 20.0, 1e-5)
     np.testing.assert_allclose(
         comb.coefficients(kernel, np.array([20.0]), PERIOD, 128)[0, 0, 0], closed, atol=1e-13
     )
@@ -94,7 +94,7 @@ def test_comb_serves_lisas_whole_response_through_a_merger():
 @pytest.mark.parametrize(
     ("function", "period", "message"),
     [
-        (modulation, None, "needs a periodic kernel"),
+        (lambda t: np.cos(t), None, "do not repeat after a year"),
         (modulation, 0.9 * PERIOD, "do not repeat"),
         (lambda t: 2 + np.sign(np.sin(RATE * t + 0.1)), PERIOD, "teeth"),
     ],

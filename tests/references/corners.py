@@ -103,6 +103,7 @@ def draw(seed):
         options["sky"] = fdr.Sky.equatorial(ra=longitude, dec=latitude, psi=psi)
     if rng.random() < 0.1:
         scale = min(3e7, 1e4 * mass * lal.MTSUN_SI * 10 ** rng.uniform(0, 2))
+        scale = max(scale, 1e5) if is_space else scale
         start, end = t_merger - scale, t_merger + scale * rng.uniform(-0.5, 0.5)
         options["window"] = fdr.Window(start, end, _either(rng, scale / 100, 0.0))
     return detector(where).response, (binary, grid), {**options, "t_merger": t_merger}

@@ -44,7 +44,7 @@ def precessing_polarizations(binary, f_min, approximant, modes=None, oversamplin
     length = 5 * mass / (256 * eta) * (np.pi * mass * slowest) ** (-8 / 3)
     step = 0.8 * mass / oversampling
     size = 2 ** int(np.ceil(np.log2(1.4 * oversampling * length / step)))
-    start = -0.9 * size * step
+    start = -0.88 * size * step
     times, frequencies = start + np.arange(size) * step, np.fft.fftfreq(size, step)
     observer = Rotation.from_euler("ZYZ", [np.pi / 2 - binary.phi_ref, binary.inclination, 0])
     x, y, z, w = (fdr.precessing_frame(binary, times, approximant).inv() * observer).as_quat().T
@@ -66,7 +66,9 @@ def precessing_polarizations(binary, f_min, approximant, modes=None, oversamplin
         strain += series * harmonic(l, -m, polar, azimuth) + (-1) ** l * series.conj() * harmonic(
             l, m, polar, azimuth
         )
-    strain *= np.exp(2j * roll)
+    # The frame jumps where the FFT's period wraps around, and the modes' faint tails reach there.
+    from_ends = np.minimum(np.arange(size), size - np.arange(size)) / size
+    strain *= np.exp(2j * roll) * erfc((0.03 - from_ends) / 0.006) / 2
     kept = (frequencies >= f_min) & (frequencies <= cutoff)
     spectra = np.fft.fft([strain.real, -strain.imag])[:, kept] * step
     return frequencies[kept], spectra * np.exp(-2j * np.pi * frequencies[kept] * start)
