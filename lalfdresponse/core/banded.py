@@ -63,7 +63,7 @@ def transform(jobs: Sequence[Job], extent: Extent, budget: Budget) -> Segment:
             tails_allowed = 2 * _TAILS_SHARE * gain  # the panels' own errors are in it, at any margin
             continue
         samples = _modulated(series, kernel, grid, extent.bandwidth, budget)
-        passed = math.sqrt(np.vdot(samples, samples).real / (np.vdot(series, series).real + 1e-300))
+        passed = math.sqrt(_power(samples) / (_power(series) + 1e-300))
         samples *= grid.size / grid.period
         start, step = grid.start - grid.reference, grid.period / grid.size
         segment = Segment(start, step, grid.origin, samples, gain * passed, mode)
@@ -165,6 +165,12 @@ def _aliasing(segment: Segment, watched: float, budget: Budget) -> float:
     places = [end for end in ends if abs(end) <= budget.highest] or ends[:1]
     both = np.concatenate((segment.table[:, :count], segment.table[:, -count:]))
     return max(budget.spectrum_excess(both, place, step) for place in places)
+
+
+def _power(samples: ComplexArray) -> float:
+    """Of every fourth sample, which is enough for a ratio of sizes."""
+    some = samples[:, ::4]
+    return float((some.real**2 + some.imag**2).sum())
 
 
 @compiled

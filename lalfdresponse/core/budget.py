@@ -56,22 +56,16 @@ class Budget:
         self._asked = tolerance
         if tolerance < TIGHTEST:
             self.complain(0.0, math.inf, f"the transform is good to about {TIGHTEST:g} at best.")
+        #: How many widths from its middle a Gaussian ramp is cut off.
+        self.sigmas = _sigmas(min(self.tolerance, _LOOSEST))
+        #: The multiple of its cutoff around which a mode is faded out: a kernel may carry it down from there.
+        self.roll_off = 1.15 + 0.2 * min(3.0, max(0.0, math.log10(_LOOSEST / self.tolerance)))
         self.level = _FLAT
         #: Whether a later stage may carry errors into the band from outside it.
         self.is_leaky = False
         # Few frequencies do not average a local error away, as a dense octave does.
         octaves = max(1.0, math.log2(self.highest / self.lowest))
         self._averaging = math.sqrt((frequencies.stop - frequencies.first) / octaves) / 4
-
-    @property
-    def sigmas(self) -> float:
-        """How many widths from its middle a Gaussian ramp is cut off."""
-        return _sigmas(min(self.tolerance, _LOOSEST))
-
-    @property
-    def roll_off(self) -> float:
-        """The multiple of its cutoff around which a mode is faded out: a kernel may carry it down from there."""
-        return 1.15 + 0.2 * min(3.0, max(0.0, math.log10(_LOOSEST / self.tolerance)))
 
     def sigmas_for(self, panels: Panels) -> float:
         """The same for one mode, which may have longer tails if its inspiral is weak."""

@@ -146,7 +146,7 @@ def _describe(
             late = max(late, time + sigmas * length, outer + beyond)
             table[side, cell], table[4 + side, cell] = width, reach
         table[2, cell], table[3, cell] = early, late
-        size = min(2 * sigmas * min(table[0, cell], table[1, cell]), 0.1 * lower[cell])
+        size = min(2 * sigmas * min(table[0, cell], table[1, cell]), 0.13 * lower[cell])
         ratio = (upper[cell] - lower[cell]) / max(size, 1e-13 * lower[cell])
         parts[cell] = 1 if ratio < 1.5 else int(min(np.ceil(ratio), _PARTS_AT_ONCE))
         total += parts[cell]

@@ -20,6 +20,7 @@ _TO_POWERS = np.array(
     [np.pad(chebyshev.cheb2poly(np.eye(k + 1)[k]), (0, NODES - 1 - k)) for k in range(NODES)]
 )
 
+_ROWS_AT_ONCE = 900
 _PARTS = 4
 _MAXIMUM_ROUNDS = 12
 _MAXIMUM_INTERVALS = 400_000
@@ -42,8 +43,17 @@ def fit(values: RealArray) -> tuple[RealArray, RealArray]:
     whose last two estimate the error.
     """
     # Powers come by way of Chebyshev coefficients: one matrix for both steps would lose five digits.
-    series = values.reshape(-1, NODES) @ TO_CHEBYSHEV
-    return (series @ _TO_POWERS).reshape(values.shape), series.reshape(values.shape)
+    series = product(values, TO_CHEBYSHEV)
+    return product(series, _TO_POWERS), series
+
+
+def product(values: RealArray, matrix: RealArray) -> RealArray:
+    """values @ matrix along the last axis, in pieces too small for BLAS to wake its threads."""
+    rows = values.reshape(-1, NODES)
+    if len(rows) <= _ROWS_AT_ONCE:
+        return (rows @ matrix).reshape(values.shape)
+    pieces = [rows[first : first + _ROWS_AT_ONCE] @ matrix for first in range(0, len(rows), _ROWS_AT_ONCE)]
+    return np.concatenate(pieces).reshape(values.shape)
 
 
 @compiled

@@ -88,7 +88,7 @@ class Signal:
         is_silent = size < _FAINT * level[1].min()
         is_weak = size < 5 * self.budget.tolerance * np.interp(lower, *level)
         if is_weak.any():
-            series = coefficients[:, 0] @ chebyshev.TO_VALUES @ chebyshev.TO_CHEBYSHEV
+            series = chebyshev.fit(chebyshev.product(coefficients[:, 0], chebyshev.TO_VALUES))[1]
             is_silent |= is_weak & (np.abs(series[:, -6:]).mean(axis=1) > _WILD)
         if not is_silent.any():
             return

@@ -125,7 +125,7 @@ class FunctionKernel(Kernel):
             (modulation / np.maximum(size, 1e-2 * scale), 1),
             (2 * np.pi * self._highest * delay, 2),
         ):
-            series = np.abs(values @ chebyshev.TO_CHEBYSHEV)
+            series = np.abs(chebyshev.product(values, chebyshev.TO_CHEBYSHEV))
             variation = series[:, 1:].max(axis=1)
             noise = np.maximum(self._tolerance / 100, 1e-14 * series[:, 0] + 10 * jitter * variation)
             is_resolved &= series[:, -2:].sum(axis=1) <= 3 * noise
