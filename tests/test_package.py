@@ -7,6 +7,8 @@ import sys
 import textwrap
 from pathlib import Path
 
+import pytest
+
 import lalfdresponse as fdr
 
 WAVEFORM = """
@@ -38,6 +40,18 @@ def test_a_waveform_needs_no_extra_and_starts_no_thread():
     absent = ["bilby", "pycbc", "gwpy", "lisaorbits", "dask", "astropy"]
     hidden = f"import sys; sys.modules.update(dict.fromkeys({absent}))"
     assert run(hidden, WAVEFORM, "import threading; print(threading.active_count())") == "1\n"
+
+
+@pytest.mark.parametrize(
+    ("absent", "feature", "extra"),
+    [
+        ("bilby", "import lalfdresponse.hosts.bilby", "bilby"),
+        ("gwpy", "import lalfdresponse.hosts.gwsignal", "gwsignal"),
+    ],
+)
+def test_a_feature_names_the_extra_that_it_needs(absent, feature, extra):
+    script = f"import sys\nsys.modules[{absent!r}] = None\ntry: {feature}\nexcept ImportError as error: print(error)"
+    assert f'pip install ".[{extra}]"' in run(script)
 
 
 def test_a_grid_beyond_a_memory_cap_is_a_clear_error():

@@ -86,10 +86,10 @@ class Signal:
         lower, upper, modes, coefficients = self.panels
         size, level = np.abs(coefficients[:, 1:]).max(axis=(1, 2)), self.budget.level
         is_silent = size < _FAINT * level[1].min()
-        is_weak = size < 5 * self.budget.tolerance * np.interp(lower, *level)
+        is_weak = size < 0.5 * self.budget.tolerance * np.interp(lower, *level)
         if is_weak.any():
             series = chebyshev.fit(chebyshev.product(coefficients[:, 0], chebyshev.TO_VALUES))[1]
-            is_silent |= is_weak & (np.abs(series[:, -6:]).mean(axis=1) > _WILD)
+            is_silent |= is_weak & (np.abs(series[:, -3:]).mean(axis=1) > _WILD)
         if not is_silent.any():
             return
         coefficients[is_silent] = 0

@@ -13,6 +13,9 @@ from .ringdown import JOIN_REACH, JOIN_WIDTH
 from .transport import IDENTITY, Motion, evaluate, transport
 
 
+_LONG = 1e9  # in units of M
+
+
 class _Table(NamedTuple):
     """The steps so far, with the quaternion and the spins at the first knot."""
 
@@ -70,6 +73,10 @@ class EvolvedFrame(FrameSource):
         rates = self._equations.rates(end.ravel(), self._unit).reshape(end.shape)
         joined = np.maximum(rates, max(ringdown, 1 / (JOIN_WIDTH * self._unit)))
         return np.where(end < peak - reach, rates, np.where(start > peak + reach, ringdown, joined))
+
+    def check_span(self, start: float, end: float) -> None:
+        if start < -_LONG * self._unit:  # meet the limit on cycles before any other work is done
+            self._reaching(start / self._unit)
 
     def _reaching(self, time: float) -> _Table:
         """A table that holds a time. The steps depend on the binary alone, so threads may race here."""

@@ -150,6 +150,14 @@ def test_a_mode_that_passes_through_zero_is_accurate():
     assert worst_octave(fdr.polarizations(binary, f, "FDRPhenomXHM_PN", modes=[(2, 1)]), expected, f) < 1e-3
 
 
+def test_weak_modes_of_a_long_signal_are_kept():
+    binary = fdr.Binary(mass_1=36, mass_2=29, spin_1=(1e-9, 0, 0.3), inclination=1.5, f_ref=0.02)
+    f = np.geomspace(0.02, 0.1, 40)
+    expected = lal_polarizations(binary, f, "IMRPhenomXHM")
+    assert octave_errors(lal_polarizations(binary, f, "IMRPhenomXAS"), expected, f).min() > 1e-3
+    assert octave_errors(fdr.polarizations(binary, f, "FDRPhenomXHM_PN"), expected, f).max() < 2e-4
+
+
 def test_f_ref_left_out_zero_and_f_min_are_one_waveform():
     options = {"mass_1": 30, "mass_2": 10, "spin_1": (0.5, 0, 0.2), "inclination": 1.0}
     grid = fdr.Grid(delta_f=0.25, f_min=20, f_max=512)
@@ -237,6 +245,11 @@ def test_bad_calls_are_named_before_any_generator_runs(options, message, monkeyp
     monkeypatch.setattr(lalsimulation, "SimIMRPhenomDFrequencySequence", None)
     with pytest.raises(ValueError, match=message):
         fdr.polarizations(**{"binary": TILTED, "grid": BAND, "approximant": "MarsatBaker", **options})
+
+
+def test_too_many_cycles_of_precession_are_refused():
+    with pytest.raises(ValueError, match="would precess more than"):
+        fdr.polarizations(TILTED, np.geomspace(1e-5, 20, 50), "FDRPhenomXHM_PN")
 
 
 def test_a_failing_generator_is_a_runtime_error(monkeypatch):
