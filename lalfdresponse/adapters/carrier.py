@@ -172,20 +172,21 @@ def as_sequence(frequencies: RealArray) -> Any:
 def unwrap(phase: RealArray, frequencies: RealArray) -> None:
     """Add whole turns, in place, so that each value is nearest the extrapolation of those before it in its row.
 
-    A row that follows on from the last starts with its slope. A mistake makes the panel rough, so it is split.
+    A row that follows on from a smooth one starts with its slope. A mistake makes the panel rough, so it is split.
     """
-    slope = 0.0
+    slope = surprise = 0.0
     for row in range(phase.shape[0]):
         first, span = frequencies[row, 0], frequencies[row, -1] - frequencies[row, 0]
-        if not (row and 0 < first - frequencies[row - 1, -1] < 0.05 * span):
+        if surprise > 1 or not (row and 0 < first - frequencies[row - 1, -1] < 0.05 * span):
             slope = 0.0
-        curvature = 0.0
+        curvature = surprise = 0.0
         for k in range(1, phase.shape[1]):
             step, two_steps = frequencies[row, k] - frequencies[row, k - 1], 0.0
             if k > 1:
                 two_steps = frequencies[row, k] - frequencies[row, k - 2]
             expected = phase[row, k - 1] + step * (slope + curvature * two_steps)
             phase[row, k] += 2 * np.pi * np.rint((expected - phase[row, k]) / (2 * np.pi))
+            surprise = max(surprise, abs(phase[row, k] - expected))
             new_slope = (phase[row, k] - phase[row, k - 1]) / step
             curvature = (new_slope - slope) / two_steps if k > 1 else 0.0
             slope = new_slope

@@ -69,7 +69,7 @@ def transform(jobs: Sequence[Job], extent: Extent, budget: Budget) -> Segment:
         segment = Segment(start, step, grid.origin, samples, gain * passed, mode)
         aliasing.append(_aliasing(segment, grid.watched, budget) / (_ALIASING_SHARE * segment.gain + 1e-300))
         # Rounding noise is as strong at any frequency, so widening does not lessen it.
-        is_noise = len(aliasing) > 3 and aliasing[-1] > 0.5 * aliasing[-4]
+        is_noise = len(aliasing) > 3 and aliasing[-1] > 0.5 * max(aliasing[-4:-1])
         if aliasing[-1] <= 1 or is_noise or not may_grow:
             break
         guard = 1.7 * max(extent.lower - extent.lowest, extent.highest - extent.upper) + 3 * grid.watched

@@ -126,6 +126,9 @@ class FunctionKernel(Kernel):
             (2 * np.pi * self._highest * delay, 2),
         ):
             series = np.abs(chebyshev.product(values, chebyshev.TO_CHEBYSHEV))
+            series[series < 1e-14 * series[:, :1]] = (
+                0  # the root of a rounding error would pass for a harmonic
+            )
             variation = series[:, 1:].max(axis=1)
             noise = np.maximum(self._tolerance / 100, 1e-14 * series[:, 0] + 10 * jitter * variation)
             is_resolved &= series[:, -2:].sum(axis=1) <= 3 * noise

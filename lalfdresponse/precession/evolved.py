@@ -12,7 +12,6 @@ from .quaternions import Quaternion, inverse
 from .ringdown import JOIN_REACH, JOIN_WIDTH
 from .transport import IDENTITY, Motion, evaluate, transport
 
-
 _LONG = 1e9  # in units of M
 
 

@@ -150,6 +150,17 @@ def test_a_mode_that_passes_through_zero_is_accurate():
     assert worst_octave(fdr.polarizations(binary, f, "FDRPhenomXHM_PN", modes=[(2, 1)]), expected, f) < 1e-3
 
 
+def test_a_32_mode_whose_phase_swings_through_a_near_zero():
+    binary = fdr.Binary(
+        mass_1=80 * 3.1230792470812774 / 4.1230792470812774, mass_2=80 / 4.1230792470812774,
+        spin_1=(0, 0, -0.06326650378643102), spin_2=(0, 0, -0.012632871779857804), inclination=1.0, f_ref=20,
+    )  # fmt: skip
+    f = np.linspace(20, 500, 4000)
+    for tolerance in (1e-3, 1e-5):
+        found = fdr.polarizations(binary, f, "IMRPhenomXHM", tolerance=tolerance)
+        assert worst_octave(found, lal_polarizations(binary, f, "IMRPhenomXHM"), f) < tolerance
+
+
 def test_weak_modes_of_a_long_signal_are_kept():
     binary = fdr.Binary(mass_1=36, mass_2=29, spin_1=(1e-9, 0, 0.3), inclination=1.5, f_ref=0.02)
     f = np.geomspace(0.02, 0.1, 40)
