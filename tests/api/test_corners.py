@@ -1,7 +1,9 @@
 """What a sampler meets, and the symmetries that every result must have."""
 
-import resource
+import ctypes
+import gc
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -35,9 +37,16 @@ def test_twenty_thousand_corners(start, capfd):
     check_corners(range(start, start + 500), capfd)
 
 
+def megabytes_held():
+    """Resident memory on Linux, less what is free. The peak would show the largest single call, not growth."""
+    gc.collect()
+    ctypes.CDLL(None).malloc_trim(0)
+    return int(Path("/proc/self/statm").read_text().split()[1]) * 4096 / 1e6
+
+
 @pytest.mark.campaign
 def test_memory_does_not_grow_over_a_hundred_thousand_calls():
-    random, peaks = np.random.default_rng(0), []
+    random, held = np.random.default_rng(0), []
     ground, space = np.geomspace(20, 500, 50), np.geomspace(3e-4, 1e-2, 50)
     for call in range(100_000):
         approximant = corners.FAST[call % 5]
@@ -50,9 +59,10 @@ def test_memory_does_not_grow_over_a_hundred_thousand_calls():
             fdr.polarizations(
                 binary, fdr.Grid(delta_f=random.uniform(0.5, 1), f_min=20, f_max=500), approximant
             )
-        if call in (10_000, 99_999):
-            peaks.append(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
-    assert peaks[1] - peaks[0] < 20_000  # kB
+        if call % 10_000 == 9_999:
+            held.append(megabytes_held())
+    print("MB held:", held)
+    assert max(held) - held[0] < 10
 
 
 @pytest.fixture(params=corners.FAST)
