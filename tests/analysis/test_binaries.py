@@ -165,3 +165,14 @@ def test_draws_are_seeded_and_follow_their_distributions():
 def test_bad_settings(settings, message):
     with pytest.raises(fdr.InputError, match=message):
         columns({"mass_1": 30, "mass_2": 20} | settings)
+
+
+def test_a_space_after_each_comma(tmp_path):
+    found = from_text(tmp_path, "mass_1, mass_2, spin_1z\n36.5, 29.25, 0.3\n20, 10, 0\n").columns
+    np.testing.assert_array_equal(found["mass_2"], [29.25, 10])
+
+
+@pytest.mark.parametrize("error", ["#N/A", "#DIV/0!"])
+def test_a_spreadsheets_error_in_the_first_cell_is_not_a_comment(tmp_path, error):
+    with pytest.raises(ValueError, match=f"line 2: mass_1 = '{error}'"):
+        from_text(tmp_path, f"mass_1,mass_2\n{error},29.25\n20,10\n")

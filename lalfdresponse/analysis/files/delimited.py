@@ -14,7 +14,8 @@ from .text import PathLike, read_text
 # Commas come last, since they may be decimal commas. A space stands for any run of white space.
 DELIMITERS = ("\t", ";", "|", " ", ",")
 
-_COMMENT = re.compile(r"\s*(#+|%+|//|!)\s*")
+# A spreadsheet's error, such as #N/A, is a damaged cell and not a comment.
+_COMMENT = re.compile(r"\s*(?!#(?:N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!))(#+|%+|//|!)\s*")
 _NUMBER = re.compile(
     r"[-+]?(\d+[.,]?\d*|[.,]\d+)([edq][-+]?\d+|[-+]\d{3})?|[-+]?(inf|infinity|nan)", re.I | re.A
 )

@@ -142,6 +142,8 @@ def _header(path: Path, lines: list[Line]) -> tuple[int, str, list[str]]:
         for delimiter in DELIMITERS:
             text = re.sub(r" +(?=[(\[])", "", without_remark(line.text))
             headings = split(text, delimiter)
+            if delimiter == " " and len(headings) > 1 and headings[0].endswith(","):
+                continue  # a comma with a space after it
             known = sum(standard_name(heading) not in (None, "label") for heading in headings)
             below = _cells(following, delimiter)
             fits = len(below) <= len(headings) and any(map(is_number, below))
