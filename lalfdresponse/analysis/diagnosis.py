@@ -172,8 +172,7 @@ def diagnose(
         raise InputError(f"signal = {signal!r:.60} must be a lalfdresponse.Binary or a lalfdresponse.Mode.")
     _refuse({"modulation": modulation, "delay": delay}, "is for a Mode, and not for a Binary. Leave it out.")
     band, f_min = requested_frequencies(grid)
-    source = Source(signal, approximant, f_min, modes, frame)
-    tolerance = checked_tolerance(tolerance, source.default_tolerance)
+    source = Source(signal, approximant, f_min, modes, frame, tolerance)
     if detector is None:
         _refuse(place, "needs a detector. Give one, as in detector=LISA().")
         problem, count = source.problem(), 2
@@ -184,7 +183,7 @@ def diagnose(
     else:
         raise InputError(f"detector = {detector!r:.60} must be a LISA(...) or a GroundNetwork(...).")
     stages = ["precession"] * (problem.mode_kernels is not None) + ["detector"] * (detector is not None)
-    return _diagnosis(problem, band, count, tolerance, method, source.present, stages)
+    return _diagnosis(problem, band, count, source.tolerance, method, source.present, stages)
 
 
 def _refuse(options: dict[str, Any], reason: str) -> None:

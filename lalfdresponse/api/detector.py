@@ -7,7 +7,7 @@ from typing import Any
 from ..adapters.series import allocate, requested_frequencies
 from ..core.errors import InputError
 from ..core.kernel import Kernel
-from ..core.methods import Method, checked_method, checked_tolerance
+from ..core.methods import Method, checked_method
 from ..core.pipeline import solve
 from ..core.problem import Problem
 from ..core.validation import number
@@ -62,8 +62,8 @@ class Detector(ABC):
             method: How to compute it. By default the cheapest way that meets the tolerance.
         """
         frequencies, f_min = requested_frequencies(grid)
-        source = Source(binary, approximant, f_min, modes)
-        tolerance, method = checked_tolerance(tolerance, source.default_tolerance), checked_method(method)
+        source = Source(binary, approximant, f_min, modes, tolerance=tolerance)
+        method = checked_method(method)
         epoch = number("epoch", epoch, "s")
         if frequencies.step and abs(epoch) > _LATEST_EPOCH:
             raise InputError(
@@ -72,7 +72,7 @@ class Detector(ABC):
             )
         problem, names = self._problem(source, sky, t_merger, channels, window, epoch)
         output, results = allocate(frequencies, [str(name) for name in names], epoch)
-        solve(problem, output, tolerance, method)
+        solve(problem, output, source.tolerance, method)
         return dict(zip(names, results, strict=True))
 
     def _problem(

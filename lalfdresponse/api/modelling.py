@@ -8,7 +8,7 @@ import numpy as np
 from ..adapters.carrier import ModeLabel
 from ..adapters.series import allocate, requested_frequencies
 from ..core.arrays import ComplexArray
-from ..core.methods import Method, checked_method, checked_tolerance
+from ..core.methods import Method, checked_method
 from ..core.output import Frequencies, Output
 from ..core.pipeline import solve
 from ..core.problem import Problem
@@ -50,8 +50,8 @@ def inertial_modes(
         signed = increasing("frequencies", frequencies, "Hz")
         magnitudes, places = np.unique(np.abs(signed), return_inverse=True)
         band, f_min = requested_frequencies(magnitudes)
-    source = Source(binary, approximant, f_min, modes, frame)
-    tolerance, method = checked_tolerance(tolerance, source.default_tolerance), checked_method(method)
+    source = Source(binary, approximant, f_min, modes, frame, tolerance)
+    method = checked_method(method)
 
     results = {}
     for l in sorted({l for l, _ in source.labels}):
@@ -59,7 +59,7 @@ def inertial_modes(
         positive, negative = np.zeros((2, 2 * l + 1, band.stop), complex)
         for label in source.present:
             if label[0] == l:
-                direct, leaked = _carried(source, label, band, tolerance, method)
+                direct, leaked = _carried(source, label, band, method)
                 # The co-precessing mode of the other sign gives the mirror image.
                 signs = (-1.0) ** (l + label[1] + np.arange(-l, l + 1))[:, None]
                 positive += direct + signs * leaked[::-1]
@@ -90,8 +90,8 @@ def mode_transfers(
     The tolerance holds for T times that mode. The arguments are those of ``polarizations``.
     """
     band, f_min = requested_frequencies(frequencies)
-    source = Source(binary, approximant, f_min, modes, frame)
-    tolerance, method = checked_tolerance(tolerance, source.default_tolerance), checked_method(method)
+    source = Source(binary, approximant, f_min, modes, frame, tolerance)
+    method = checked_method(method)
 
     results: dict[tuple[int, int, int], Any] = {}
     for l, order in source.labels:
@@ -103,9 +103,7 @@ def mode_transfers(
             span = slice(inside.first, inside.stop)
             amplitude, phase = source.carrier.generate((l, order), band.at(np.r_[span])[:, None])
             mode = (amplitude * np.exp(1j * phase))[:, 0]
-            for row, carried in zip(
-                output.rows, _carried(source, (l, order), band, tolerance, method)[0], strict=True
-            ):
+            for row, carried in zip(output.rows, _carried(source, (l, order), band, method)[0], strict=True):
                 np.divide(carried[span], mode, out=row[span], where=mode != 0)
         for transfer in transfers if band.step else ():
             transfer.sampleUnits = lal.DimensionlessUnit
@@ -114,13 +112,13 @@ def mode_transfers(
 
 
 def _carried(
-    source: Source, label: ModeLabel, band: Frequencies, tolerance: float, method: Method | None
+    source: Source, label: ModeLabel, band: Frequencies, method: Method | None
 ) -> tuple[ComplexArray, ComplexArray]:
     """What h_{l,-m} adds to the inertial modes: the spectra at f, and their conjugates at -f."""
     kernel = InertialModeKernel(source.frame, *label)
     problem = Problem([source.carrier.mode(label)], np.ones((1, 1), complex), [kernel], is_real=False)
     direct, leaked = Output.allocate(band, kernel.channels), Output.allocate(band, kernel.channels)
-    solve(problem, direct, tolerance, method, mirror=leaked)
+    solve(problem, direct, source.tolerance, method, mirror=leaked)
     return np.asarray(direct.rows), np.asarray(leaked.rows)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..adapters.carrier import ModeLabel
 from ..core.errors import InputError
+from ..core.methods import checked_tolerance
 from ..core.problem import Problem
 from ..parameters.binary import Binary, mass_in_seconds
 from ..precession.frame import FixedFrame, FrameSource
@@ -30,7 +31,13 @@ class Source:
     """
 
     def __init__(
-        self, binary: Any, approximant: Any, f_min: float, modes: Any = None, frame: Any = None
+        self,
+        binary: Any,
+        approximant: Any,
+        f_min: float,
+        modes: Any = None,
+        frame: Any = None,
+        tolerance: Any = None,
     ) -> None:
         if not isinstance(binary, Binary):
             raise InputError(
@@ -55,7 +62,8 @@ class Source:
                 "band; 0 stands for f_min."
             )
         self.carrier = self._approximant.carrier(self.binary)
-        self.default_tolerance = PRECESSION_TOLERANCE if self.precesses else DETECTOR_TOLERANCE
+        default = PRECESSION_TOLERANCE if self.precesses else DETECTOR_TOLERANCE
+        self.tolerance = checked_tolerance(tolerance, default)
 
     @cached_property
     def frame(self) -> FrameSource:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..adapters.series import allocate, requested_frequencies
 from ..core.errors import InputError
-from ..core.methods import Method, checked_method, checked_tolerance
+from ..core.methods import Method, checked_method
 from ..core.pipeline import solve
 from ..core.validation import positive, real_array
 from ..parameters.binary import Binary
@@ -44,10 +44,10 @@ def polarizations(
         frame: A ``Frame`` of your own, to carry the approximant's modes in place of its frame.
     """
     frequencies, f_min = requested_frequencies(grid)
-    source = Source(binary, approximant, f_min, modes, frame)
-    tolerance, method = checked_tolerance(tolerance, source.default_tolerance), checked_method(method)
+    source = Source(binary, approximant, f_min, modes, frame, tolerance)
+    method = checked_method(method)
     output, (plus, cross) = allocate(frequencies, ("hplus", "hcross"), _wrap_around(frequencies.step))
-    solve(source.problem(), output, tolerance, method)
+    solve(source.problem(), output, source.tolerance, method)
     return plus, cross
 
 
