@@ -75,13 +75,13 @@ class Setup:
             self.truth["mass_1"], self.truth["mass_2"]
         )
         # Interpolating |h|² linearly is not good enough at LISA's signal-to-noise ratios.
+        options.setdefault("linear_interpolation", self.duration < 1e3)
         highest = 4 if "XHM" in self.arguments["waveform_approximant"] else 2
         return bilby.gw.likelihood.MBGravitationalWaveTransient(
             self.ifos,
             self.generator(),
             0.95 * chirp_mass,
             highest,
-            self.duration < 1e3,
             priors=self.priors(),
             **options,
         )

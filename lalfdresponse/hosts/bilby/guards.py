@@ -1,4 +1,4 @@
-"""Refusals of the likelihood options that would be silently wrong."""
+"""Refusals of, and a warning for, the likelihood options that would be silently wrong."""
 
 import sys
 from types import FrameType
@@ -7,7 +7,7 @@ from typing import Any
 from ...adapters.frames import post_newtonian_frame
 from ...api.approximants import find_approximant
 from ...core.arrays import RealArray
-from ...core.errors import InputError, import_extra
+from ...core.errors import AccuracyWarning, InputError, import_extra, warn
 from ...parameters.window import Window
 from ..call import Call
 
@@ -21,7 +21,9 @@ ROQ_REFUSAL = (
 )
 
 
-def check_likelihood(call: Call, *, is_moving: bool, window: Window | None = None) -> None:
+def check_likelihood(
+    call: Call, *, is_moving: bool, is_lisa: bool = False, window: Window | None = None
+) -> None:
     """Check the likelihood that is calling, if one is."""
     likelihood = _calling_likelihood()
     if likelihood is None:
@@ -31,11 +33,8 @@ def check_likelihood(call: Call, *, is_moving: bool, window: Window | None = Non
             "time_marginalization=True shifts one waveform in time, but a moving detector's response "
             "depends on the merger time. Turn it off, and sample geocent_time."
         )
-    if (
-        window is not None
-        and not window.taper
-        and isinstance(likelihood, _likelihoods.MBGravitationalWaveTransient)
-    ):
+    is_multiband = isinstance(likelihood, _likelihoods.MBGravitationalWaveTransient)
+    if is_multiband and window is not None and not window.taper:
         raise InputError(
             "The multiband likelihood needs each frequency to come at its own time, but a window with "
             "taper = 0 spreads its edges over them all. Give it a taper of many cycles."
@@ -44,6 +43,12 @@ def check_likelihood(call: Call, *, is_moving: bool, window: Window | None = Non
         raise InputError(
             f"phase_marginalization=True needs a signal that turns as exp(2i phase), but {call.approximant} "
             f"{reason}. Turn it off, and sample the phase."
+        )
+    if is_multiband and is_lisa and likelihood.linear_interpolation:
+        warn(
+            "The multiband likelihood interpolates |h|² linearly, which can move ln L by more than 0.1 at "
+            "LISA's signal-to-noise ratios. Give it linear_interpolation=False.",
+            AccuracyWarning,
         )
 
 

@@ -121,7 +121,8 @@ class MovingInterferometer(_bilby.Interferometer):
         key = place, self.start_time, token
         known, rows = waveform.responses.get(self._network, (None, ()))
         if known != key:
-            check_likelihood(waveform.call, is_moving=True, window=self._network.window)
+            is_lisa = isinstance(self._network.detector, LISA)
+            check_likelihood(waveform.call, is_moving=True, is_lisa=is_lisa, window=self._network.window)
             rows = self._network.respond(waveform.call, place, self.start_time, frequencies)
             waveform.responses[self._network] = key, rows
         return rows[self._index]

@@ -154,6 +154,13 @@ def test_the_fast_likelihoods_take_a_tapered_window_and_refuse_one_that_breaks_t
         Setup("lisa", "IMRPhenomD", window=fdr.Window(1.58e7, 1.599e7, 1e4)).relative()
 
 
+def test_multiband_in_lisa_warns_of_linear_interpolation():
+    setup = noisy("lisa", "IMRPhenomD")
+    likelihood = setup.multiband(linear_interpolation=True)
+    with pytest.warns(fdr.AccuracyWarning, match="linear_interpolation=False"):
+        likelihood.log_likelihood_ratio(setup.truth)
+
+
 def test_the_model_and_the_detectors_must_agree_on_moving():
     for kind, moving in (("static", True), ("rotating", False)):
         setup = noisy(kind, "FDRPhenomD_PN")
