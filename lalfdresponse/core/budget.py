@@ -7,8 +7,9 @@ import numpy as np
 
 from . import level
 from .arrays import ComplexArray, RealArray
-from .chebyshev import Fitted
+from .chebyshev import Attempt, Fitted
 from .errors import AccuracyWarning, warn
+from .fitting import fit_panels
 from .output import Frequencies
 from .panels import Panels
 
@@ -17,7 +18,7 @@ TIGHTEST = 1e-7
 
 #: Shorter ramps than this tolerance gives would leak into the weak octaves above the ringdown.
 _LOOSEST = 1e-3
-_FLAT = np.ones((2, 1))
+_NOTHING = np.empty((0, 0))
 
 
 class Stretch(NamedTuple):
@@ -60,7 +61,7 @@ class Budget:
         self.sigmas = _sigmas(min(self.tolerance, _LOOSEST))
         #: The multiple of its cutoff around which a mode is faded out: a kernel may carry it down from there.
         self.roll_off = 1.15 + 0.2 * min(3.0, max(0.0, math.log10(_LOOSEST / self.tolerance)))
-        self.level = _FLAT
+        self.level, self._may_be_rounded = _NOTHING, False
         #: Whether a later stage may carry errors into the band from outside it.
         self.is_leaky = False
         # Few frequencies do not average a local error away, as a dense octave does.
@@ -78,17 +79,26 @@ class Budget:
             panels.lower, panels.upper, panels.coefficients, self.lowest, self.highest
         )
 
-    def fit_excess(
-        self, lower: RealArray, upper: RealArray, series: RealArray, amplitude: RealArray, share: float
-    ) -> RealArray:
-        """Panels' interpolation errors over their ``share`` of the tolerance, from their Chebyshev coefficients.
+    def fit(
+        self,
+        lower: RealArray,
+        upper: RealArray,
+        values: RealArray,
+        notes: RealArray,
+        share: float,
+        carriers: RealArray = _NOTHING,
+    ) -> Attempt:
+        """``fit_panels``, against a ``share`` of the tolerance. The first panels since ``forget`` set the level."""
+        excess, worst, rounding, self.level = fit_panels(
+            lower, upper, values, notes, carriers, self.level, self.lowest, self.highest, self._averaging,
+            share * self.tolerance,
+        )  # fmt: skip
+        self._may_be_rounded |= rounding > 0.5 * self.promise
+        return values, excess, worst
 
-        ``amplitude`` is the size of the input mode there: a weak mode may be relatively less exact.
-        """
-        span = self.highest - self.lowest
-        return level.fit_excess(
-            lower, upper, series, amplitude, self.level, span, self._averaging, share * self.tolerance
-        )
+    def forget(self) -> None:
+        """Drop the level, before the modes are sampled anew."""
+        self.level = _NOTHING
 
     def spectrum_excess(
         self, spectrum: ComplexArray, origin: float, step: float, reach: float = math.inf
@@ -110,13 +120,14 @@ class Budget:
             self.problems[reason] = min(lower, known[0]), max(upper, known[1])
 
     def complain_of_fit(self, fitted: Fitted, reason: str) -> None:
-        if not fitted.is_converged:
-            failed = ~(fitted.excess <= 2 * self.promise / self.tolerance)
-            if failed.any():
-                self.complain(fitted.lower[failed].min(), fitted.upper[failed].max(), reason)
+        failed = ~(fitted.excess <= 2 * self.promise / self.tolerance)
+        if failed.any():
+            self.complain(fitted.lower[failed].min(), fitted.upper[failed].max(), reason)
 
     def complain_of_rounding(self, panels: Panels, lowest: float) -> None:
         """Note where, above ``lowest``, the phase is too large for doubles to hold it to the tolerance."""
+        if not self._may_be_rounded:
+            return
         band = level.rounded_band(
             panels.lower, panels.upper, panels.coefficients, self.level, lowest, self.promise
         )

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from .arrays import IntegerArray, Mask, RealArray
-from .compiled import compiled
+from .compiled import compiled, inlined
+from .lanes import WIDTH, Lanes, Rows, pushed, rows_of, spread
 
-NODES = 16
+NODES = WIDTH
 #: Chebyshev points of the first kind. They leave out the ends, where a model may have a junction.
 POINTS = chebyshev.chebpts1(NODES)
 #: values @ TO_CHEBYSHEV are the coefficients of the interpolant.
@@ -26,25 +27,62 @@ _MAXIMUM_ROUNDS = 12
 _MAXIMUM_INTERVALS = 400_000
 
 
+@inlined
+def nodes_between(lower: float, upper: float) -> Lanes:
+    return 0.5 * (lower + upper) + 0.5 * (upper - lower) * rows_of(POINTS, 0)[0]
+
+
 @compiled
 def nodes(lower: RealArray, upper: RealArray) -> RealArray:
     """The nodes of each interval, shape (intervals, NODES)."""
     result = np.empty((lower.size, NODES))
     for i in range(lower.size):
-        for k in range(NODES):
-            result[i, k] = 0.5 * (lower[i] + upper[i]) + 0.5 * (upper[i] - lower[i]) * POINTS[k]
+        rows_of(result, 0)[i] = nodes_between(lower[i], upper[i])
     return result
 
 
-def fit(values: RealArray) -> tuple[RealArray, RealArray]:
-    """Interpolate values of shape (intervals, rows, NODES).
+@inlined
+def _times(rows: Rows, row: int, matrix: Rows) -> Lanes:
+    even = odd = spread(0.0)
+    for k in range(0, NODES, 2):
+        even, odd = even + rows[row, k] * matrix[k], odd + rows[row, k + 1] * matrix[k + 1]
+    return even + odd
 
-    Returns the coefficients of the powers of x in [-1, 1], and the Chebyshev coefficients,
-    whose last two estimate the error.
+
+@inlined
+def fit_row(rows: Rows, row: int, series: Rows) -> None:
+    """Turn a row of values at the nodes into the coefficients of the powers of x in [-1, 1].
+
+    ``series[0]`` gets the Chebyshev coefficients, whose last two estimate the error.
     """
     # Powers come by way of Chebyshev coefficients: one matrix for both steps would lose five digits.
-    series = product(values, TO_CHEBYSHEV)
-    return product(series, _TO_POWERS), series
+    series[0] = _times(rows, row, rows_of(TO_CHEBYSHEV, 0))
+    rows[row] = _times(series, 0, rows_of(_TO_POWERS, 0))
+
+
+def fit(values: RealArray) -> tuple[RealArray, RealArray]:
+    """What ``fit_row`` gives for values of shape (intervals, rows, NODES): powers, then Chebyshev coefficients."""
+    powers, series = np.array(values, float, order="C"), np.empty(values.shape)
+    _fit_rows(powers.reshape(-1), series.reshape(-1))
+    return powers, series
+
+
+@compiled
+def _fit_rows(values: RealArray, series: RealArray) -> None:
+    for first in range(0, values.size, NODES):
+        fit_row(rows_of(values, first), 0, rows_of(series, first))
+
+
+@inlined
+def recentred(rows: Rows, row: int, shift: float, ratio: float) -> Lanes:
+    """A row's polynomial p, as the coefficients of p(shift + ratio x).
+
+    By algebra: sampling a phase of 1e9 rad on a narrow interval would turn its derivatives to noise.
+    """
+    result = spread(0.0)
+    for k in range(NODES - 1, -1, -1):
+        result = result * shift + pushed(result * ratio, rows[row, k])
+    return result
 
 
 def product(values: RealArray, matrix: RealArray) -> RealArray:
@@ -88,14 +126,18 @@ class Fitted(NamedTuple):
     is_converged: bool = False
 
 
+#: Coefficients, each interval's excess, and the largest excess.
+Attempt = tuple[RealArray, RealArray, float]
+
+
 def refine(
-    attempt: Callable[[RealArray, RealArray, IntegerArray], tuple[RealArray, RealArray]],
+    attempt: Callable[[RealArray, RealArray, IntegerArray], Attempt],
     lower: RealArray,
     upper: RealArray,
     tag: IntegerArray,
     needed: Callable[[RealArray, RealArray], Mask] | None = None,
 ) -> Fitted:
-    """Split intervals until ``attempt``, which returns coefficients and excess, is content with each.
+    """Split intervals until ``attempt`` is content with each.
 
     Parts inherit their tag, and are dropped where not ``needed``. The result is sorted by tag, then position.
     Where splitting does not help, as in rounding noise, an excess above 1 is returned.
@@ -103,9 +145,10 @@ def refine(
     accepted: list[tuple[RealArray, ...]] = []
     last_count, last_excess, stalls = 0, np.inf, 0
     for attempts_left in range(_MAXIMUM_ROUNDS, -1, -1):
-        found = (lower, upper, tag, *attempt(lower, upper, tag))
-        excess = found[4]
-        is_converged = bool(excess.max() <= 1)
+        coefficients, excess, worst = attempt(lower, upper, tag)
+        found, is_converged = (lower, upper, tag, coefficients, excess), worst <= 1
+        if is_converged and not accepted:
+            return Fitted(*found, True)
         if is_converged or not attempts_left:
             accepted.append(found)
             break

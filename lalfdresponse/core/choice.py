@@ -15,7 +15,7 @@ from .cells import Cells, group
 from .comb import comb_response
 from .jobs import OVERHEAD, Job
 from .kernel import Kernel
-from .orders import choose_orders
+from .orders import ORDER, choose_orders
 from .panels import Panels
 from .ramps import Ramp
 from .series import DivergenceError, apply_series
@@ -104,8 +104,8 @@ def _suitable(panels: Panels, cells: Cells, kernel: Kernel, budget: Budget) -> M
     suits = (cells.bandwidth * (_RAMP_BANDWIDTHS * budget.sigmas) < cells.lower) & ~cells.has_edge
     if suits.any():
         index = panels.locate((cells.lower + cells.upper) / 2)
-        room = np.full(index.size, 3.0)
-        suits &= choose_orders(panels, cells.lower, cells.upper, index, room, kernel, budget).stencil > 0
+        room = np.full(panels.lower.size, 3.0)
+        suits &= choose_orders(panels, cells.lower, cells.upper, index, room, kernel, budget)[0][:, ORDER] > 0
     return suits
 
 

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
-from numba.extending import intrinsic
 from numpy.polynomial import Chebyshev, Polynomial
+
+from .lanes import Lanes, fused_multiply_add, magnitude, polynomial, rint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -49,16 +49,11 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(**_INLINE_OPTIONS)(function))
 
 
-@intrinsic
-def _fused_multiply_add(typing_context: Any, a: Any, b: Any, c: Any) -> Any:
-    return numba.float64(a, b, c), lambda context, builder, signature, values: builder.fma(*values)
-
-
 @inlined
-def fractional_product(a: float, b: float) -> float:
+def fractional_product(a: Lanes, b: float) -> Lanes:
     """a b modulo 1, without the rounding error of the product: a GPS time by a frequency is 1e12 cycles."""
     product = a * b
-    return (product - np.rint(product)) + _fused_multiply_add(a, b, -product)  # type: ignore[call-arg]
+    return (product - rint(product)) + fused_multiply_add(a, b, -1.0 * product)
 
 
 def _economised(parity: int, terms: int) -> tuple[float, ...]:
@@ -75,27 +70,21 @@ _ROUGH = _economised(0, 6), _economised(1, 5)
 
 
 @inlined
-def _cos_sin(cycles: float, even: tuple[float, ...], odd: tuple[float, ...]) -> tuple[float, float]:
-    half_turns = np.rint(2.0 * cycles)
+def _cos_sin(cycles: Lanes, even: tuple[float, ...], odd: tuple[float, ...]) -> tuple[Lanes, Lanes]:
+    half_turns = rint(2.0 * cycles)
     x = 2.0 * cycles - half_turns
-    square = x * x
-    cosine, sine = even[len(even) - 1], odd[len(odd) - 1]
-    for k in range(len(even) - 2, -1, -1):
-        cosine = cosine * square + even[k]
-    for k in range(len(odd) - 2, -1, -1):
-        sine = sine * square + odd[k]
-    sign = 1.0 - 2.0 * abs(half_turns - 2.0 * np.rint(0.5 * half_turns))
-    return sign * cosine, sign * x * sine
+    sign = 1.0 - 2.0 * magnitude(half_turns - 2.0 * rint(0.5 * half_turns))
+    return sign * polynomial(x * x, even), sign * x * polynomial(x * x, odd)
 
 
 @inlined
-def cos_sin(cycles: float) -> tuple[float, float]:
-    """cos and sin of 2π cycles, to 1e-15. A polynomial vectorises, where libm's functions do not."""
+def cos_sin(cycles: Lanes) -> tuple[Lanes, Lanes]:
+    """cos and sin of 2π cycles, a double or lanes, to 1e-15. A polynomial vectorises, where libm does not."""
     return _cos_sin(cycles, *_EXACT)
 
 
 @inlined
-def rough_cos_sin(cycles: float) -> tuple[float, float]:
+def rough_cos_sin(cycles: Lanes) -> tuple[Lanes, Lanes]:
     """The same to 1e-8, for results that are not differenced."""
     return _cos_sin(cycles, *_ROUGH)
 

@@ -59,13 +59,15 @@ def _deepening(panels: Panels, cells: Cells, final: Demand) -> float:
 
 def check_span(panels: Panels, kernel: Kernel, gate: Gate | None, budget: Budget) -> None:
     """Refuse times that the kernel does not know, if the signal asked for is there."""
+    if kernel.period is not None:
+        return
     early, late = panels.time_span(budget.lowest, budget.highest)
     opens, closes = (-math.inf, math.inf) if gate is None else (gate.starts[0], gate.ends[-1])
     early, late = max(early, opens), min(late, closes)
     if early > late:
         return
     kernel.check_span(early, late)
-    if kernel.period is None and kernel.has_delay:
+    if kernel.has_delay:
         for time, frequency, room in (
             (early, budget.lowest, early - opens),
             (late, budget.highest, closes - late),

@@ -54,7 +54,7 @@ def apply_explicit(
             mode = whole.cut(edges[:-1], edges[1:])
         if not everywhere:
             mode = mode.select(budget.frequencies.touches(mode.lower, mode.upper))
-        mode = fit_response(mode, rule, budget, everywhere=everywhere, batch=16)[0]
+        mode = fit_response(mode, rule, budget, everywhere=everywhere)
         if budget.log is not None:
             order = method.stencil if isinstance(method, Perturbative) else 0
             names = type(kernel).__name__, float(mode.lower[0]), float(mode.upper[-1]), type(method).__name__
@@ -65,7 +65,7 @@ def apply_explicit(
 
 
 def _perturbative_rule(method: Perturbative, kernel: Kernel) -> Rule:
-    return lambda frequencies, taylor, parent: perturbative_response(method, kernel, frequencies, taylor)
+    return lambda frequencies, taylor: perturbative_response(method, kernel, frequencies, taylor)
 
 
 def _comb_rule(method: Comb, panels: Panels, kernel: Kernel, tolerance: float) -> Rule:
@@ -79,7 +79,7 @@ def _comb_rule(method: Comb, panels: Panels, kernel: Kernel, tolerance: float) -
             f"Comb's period = {method.period:g} s is not the detector's, {period:.10g} s. Leave it out."
         )
     truncation = method.truncation or tolerance / 10
-    return lambda frequencies, taylor, parent: comb_response(
+    return lambda frequencies, taylor: comb_response(
         panels, kernel, period, truncation, frequencies, taylor
     )
 
@@ -89,7 +89,7 @@ def _convolution_rule(method: Convolution, panels: Panels, kernel: Kernel) -> tu
         return _perturbative_rule(method.inspiral, kernel), []
     pulses = trigonometric_polynomial(panels, method.samples)
     return (
-        lambda frequencies, taylor, parent: convolution_response(method, pulses, kernel, frequencies, taylor),
+        lambda frequencies, taylor: convolution_response(method, pulses, kernel, frequencies, taylor),
         [BLEND[0] * pulses.start, BLEND[1] * pulses.start, pulses.end],
     )
 

@@ -25,6 +25,8 @@ class Kernel(ABC):
     delay_spread: float = 0.0
     #: The period of G in seconds, if it has one.
     period: float | None = None
+    #: How fast K itself turns at any frequency, in Hz, if that is known ahead. It only saves time.
+    harmonic: float = 0.0
 
     @abstractmethod
     def modulation(self, frequencies: RealArray, times: RealArray) -> ComplexArray:
@@ -68,6 +70,13 @@ class Kernel(ABC):
             if np.abs(step).max(initial=0.0) <= 1e-9 * np.abs(lag).max(initial=0.0):
                 return lag, rate
         raise InputError("The delay changes too fast: t + delay(t) must increase steadily with t.")
+
+    def on_arrival(
+        self, frequencies: RealArray, signal_times: RealArray
+    ) -> tuple[ComplexArray, RealArray, RealArray]:
+        """K in C order, d and ḋ, all at the times that ``arrival_delay`` solves for."""
+        delay, rate = self.arrival_delay(signal_times) or (np.zeros(signal_times.size),) * 2
+        return np.ascontiguousarray(self.modulation(frequencies, signal_times - delay)), delay, rate
 
     def check_span(self, start: float, end: float) -> None:  # noqa: B027
         """Raise an InputError if the kernel is only a smooth stand-in somewhere between two times.

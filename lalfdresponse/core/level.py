@@ -43,7 +43,7 @@ def level_at(level: RealArray, frequency: float) -> float:
 
 
 @inlined
-def _rounding(cycles: float, change: float, lower: float, upper: float) -> float:
+def phase_rounding(cycles: float, change: float, lower: float, upper: float) -> float:
     """The rounding error in radians of a phase, from its value and its change over half a panel.
 
     A chirp's phase is a difference of terms of about f t_f / 2 cycles, even where it is itself small.
@@ -65,7 +65,7 @@ def rounded_band(
     """The band above ``lowest`` where rounding in the phase exceeds the tolerance. It is empty if reversed."""
     start, end = np.inf, 0.0
     for panel in range(lower.size):
-        noise = _rounding(coefficients[panel, 0, 0], coefficients[panel, 0, 1], lower[panel], upper[panel])
+        noise = phase_rounding(coefficients[panel, 0, 0], coefficients[panel, 0, 1], lower[panel], upper[panel])
         weight = _middle_amplitude(coefficients, panel) / level_at(level, lower[panel])
         if noise * min(weight, 1.0) > tolerance and upper[panel] > lowest:
             start, end = min(start, lower[panel]), max(end, upper[panel])
@@ -117,38 +117,6 @@ def tabulate(
         rising = max(rising * (level[0, i] / level[0, min(i + 1, count - 1)]) ** 2, level[1, i])
         level[1, i] = max(level[1, i], NO_SIGNAL * rising)
     return level
-
-
-@compiled
-def fit_excess(
-    lower: RealArray,
-    upper: RealArray,
-    series: RealArray,
-    amplitude: RealArray,
-    level: RealArray,
-    span: float,
-    averaging: float,
-    allowed: float,
-) -> RealArray:
-    """Each panel's error over what is ``allowed``. A narrow panel is little of its octave, and may err more."""
-    result = np.empty(lower.size)
-    for panel in range(lower.size):
-        size = tail = 0.0
-        for row in range(1, series.shape[1]):
-            size += series[panel, row, 0] ** 2 + 0.5 * (
-                series[panel, row, 1] ** 2 + series[panel, row, 2] ** 2
-            )
-            tail += (abs(series[panel, row, NODES - 2]) + abs(series[panel, row, NODES - 1])) ** 2
-        phase_tail = abs(series[panel, 0, NODES - 2]) + abs(series[panel, 0, NODES - 1])
-        centre = 0.5 * (lower[panel] + upper[panel])
-        noise = _rounding(series[panel, 0, 0], series[panel, 0, 1], lower[panel], upper[panel])
-        error = np.sqrt(tail / (size + 1e-300)) + max(0.0, 2 * np.pi * phase_tail - 2 * noise)
-        # The error is even across a panel, so where the signal dies away it counts most at the far end.
-        middle = level_at(level, centre)
-        weight = min(1.0, amplitude[panel] / middle) * max(1.0, middle / (3 * level_at(level, upper[panel])))
-        narrowness = np.sqrt(min(centre, span) / (8 * (upper[panel] - lower[panel])))
-        result[panel] = error * weight / allowed / min(max(1.0, narrowness), averaging)
-    return result
 
 
 @compiled

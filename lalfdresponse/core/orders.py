@@ -4,32 +4,27 @@ The estimate is the size of the terms left out, for the kernel's fastest harmoni
 section III G, carried to the next order.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from .arrays import IntegerArray, RealArray
 from .budget import Budget
-from .compiled import compiled, inlined
+from .chebyshev import NODES, nodes_between
+from .compiled import compiled
 from .kernel import Kernel
+from .lanes import largest, magnitude, root, rows_of, scratch, spread
 from .level import level_at
-from .panels import TERMS, Panels
-from .quadrature import LEAST_TURN, MAXIMUM_ORDER, NEAR
-from .stencil import error_constants
+from .panels import TERMS, Panels, taylor_terms
+
+MAXIMUM_ORDER = 6
+# The columns of an interval's needs. The order is N, or 0 if none will do; K's dependence on frequency is kept
+# through the delay order. The timescale is the longest of the mode's, such as T_f and T_A1.
+ORDER, DELAY_ORDER, BANDWIDTH, EARLY, LATE, TIMESCALE, _COLUMNS = range(7)
 
 _SHARE = 0.7
-_ERROR_CONSTANTS = np.array([error_constants(order) for order in range(MAXIMUM_ORDER + 1)])
+#: The first, middle and last node.
 _PROBES = 3
-
-
-class Orders(NamedTuple):
-    """For each interval: N, or 0 if none will do; the order of the delay correction; the kernel's bandwidth;
-    and into how many parts to cut it at first, so that the kernel's slowest harmonics are resolved."""
-
-    stencil: IntegerArray
-    delay: IntegerArray
-    bandwidth: RealArray
-    parts: IntegerArray
+# The rows that follow the sizes of the terms.
+_FREQUENCY, _TIME, _FOUND_ROWS = range(2 * TERMS, 2 * TERMS + 3)
 
 
 def choose_orders(
@@ -40,108 +35,124 @@ def choose_orders(
     steepness: RealArray,
     kernel: Kernel,
     budget: Budget,
-) -> Orders:
-    """Orders for intervals within the panels ``index``. ``steepness`` multiplies each one's estimated error."""
-    probes = _probes(lower, upper)
-    taylor = panels.expand(probes, index)
-    probes = probes.ravel()
-    bandwidth = kernel.bandwidth(probes, *_stencil_times(taylor))
-    return Orders(
-        *_orders(taylor, probes, bandwidth, steepness, kernel.delay_spread, budget.level, budget.tolerance)
+) -> tuple[RealArray, bool]:
+    """The needs of intervals within the panels ``index``, and whether each has an order.
+
+    ``steepness`` multiplies the estimated errors on each panel.
+    """
+    needs, sizes, probes, early, late = _survey(
+        panels.lower, panels.upper, panels.coefficients, lower, upper, index
+    )
+    bandwidth = kernel.bandwidth(probes, early, late)
+    return needs, _orders(
+        needs, sizes, probes, bandwidth, index, steepness, kernel.delay_spread, budget.level, budget.tolerance
     )
 
 
 @compiled
-def _probes(lower: RealArray, upper: RealArray) -> RealArray:
-    result = np.empty((lower.size, _PROBES))
-    for i in range(lower.size):
-        for k in range(_PROBES):  # just inside, where the outer nodes are
-            result[i, k] = lower[i] + (upper[i] - lower[i]) * (0.002 + 0.498 * k)
-    return result
-
-
-@compiled
-def _stencil_times(taylor: RealArray) -> tuple[RealArray, RealArray]:
-    """For each probe, the times from its neighbours' t_f to as far as its widest stencil reaches."""
-    early, late = np.empty(taylor.shape[0]), np.empty(taylor.shape[0])
-    for probe in range(early.size):
-        reach = MAXIMUM_ORDER * np.sqrt(abs(taylor[probe, 0, 2]) / np.pi)
-        own, middle = -taylor[probe, 0, 1], -taylor[probe - probe % _PROBES + 1, 0, 1]
-        early[probe], late[probe] = min(own, middle) - reach, max(own, middle) + reach
-    return early, late
-
-
-@inlined
-def _size(taylor: RealArray, probe: int, order: int) -> float:
-    power = 0.0
-    for row in range(1, taylor.shape[1]):
-        power += taylor[probe, row, order] ** 2
-    return np.sqrt(power)
+def _survey(
+    panel_lower: RealArray,
+    panel_upper: RealArray,
+    coefficients: RealArray,
+    lower: RealArray,
+    upper: RealArray,
+    index: IntegerArray,
+) -> tuple[RealArray, RealArray, RealArray, RealArray, RealArray]:
+    """The intervals' times. For each probe: the sizes of the Taylor terms of the phase and then of the amplitude,
+    its frequency, and the times from its neighbours' t_f to as far as the highest order reaches.
+    """
+    count, rows = lower.size, coefficients.shape[1]
+    needs, sizes = np.empty((count, _COLUMNS)), np.empty((count * _PROBES, 2 * TERMS))
+    probes, early, late = np.empty(count * _PROBES), np.empty(count * _PROBES), np.empty(count * _PROBES)
+    terms, found = scratch(TERMS), scratch(_FOUND_ROWS)
+    for interval in range(count):
+        panel = index[interval]
+        scale = 2 / (panel_upper[panel] - panel_lower[panel])
+        found[_FREQUENCY] = nodes_between(lower[interval], upper[interval])
+        x = (found[_FREQUENCY] - 0.5 * (panel_lower[panel] + panel_upper[panel])) * scale
+        for row in range(rows):
+            taylor_terms(rows_of(coefficients, 0), panel * rows + row, x, scale, terms, 0)
+            for n in range(TERMS):
+                if row:
+                    found[TERMS + n] += terms[n] * terms[n]
+                else:
+                    found[n], found[TERMS + n] = 2 * np.pi * magnitude(terms[n]), spread(0.0)
+            if not row:
+                found[_TIME] = -1.0 * terms[1]
+        for n in range(TERMS, 2 * TERMS):
+            found[n] = root(found[n])
+        size, times = largest(found[TERMS]) + 1e-300, found[_TIME]
+        # Each term's timescale to the fourth power, as n! times the term sets it.
+        second = 2 * largest(found[2] + found[TERMS + 2] / size)
+        third, fourth = 6 * largest(found[3]), 24 * largest(found[4] + found[TERMS + 4] / size)
+        longest = max(max(second * second, third ** (4 / 3)), fourth)
+        timescale = max(np.sqrt(np.sqrt(longest)), largest(found[TERMS + 1]) / size + 1 / lower[interval])
+        timescale = timescale / (2 * np.pi) + 1e-10 * largest(magnitude(times))
+        needs[interval, EARLY], needs[interval, LATE] = -largest(-1.0 * times), largest(times)
+        needs[interval, TIMESCALE] = timescale
+        for k in range(_PROBES):
+            probe, node = interval * _PROBES + k, k * (NODES - 1) // 2
+            for n in range(2 * TERMS):
+                sizes[probe, n] = found[n, node]
+            own, middle = found[_TIME, node], found[_TIME, (NODES - 1) // 2]
+            reach = (MAXIMUM_ORDER + 0.5) * timescale
+            probes[probe] = found[_FREQUENCY, node]
+            early[probe], late[probe] = min(own, middle) - reach, max(own, middle) + reach
+    return needs, sizes, probes, early, late
 
 
 @compiled
 def _orders(
-    taylor: RealArray,
+    needs: RealArray,
+    sizes: RealArray,
     frequencies: RealArray,
     bandwidth: RealArray,
+    index: IntegerArray,
     steepness: RealArray,
     delay_spread: float,
     level: RealArray,
     tolerance: float,
-) -> tuple[IntegerArray, IntegerArray, RealArray, IntegerArray]:
-    count = steepness.size
-    orders, delay_orders, parts = (
-        np.empty(count, np.int64),
-        np.empty(count, np.int64),
-        np.empty(count, np.int64),
-    )
-    widest = np.empty(count)
+) -> bool:
     # The sizes of the series' terms in powers of ν, which bound the terms themselves.
-    amplitude, exponent, exponential = np.empty(TERMS), np.empty(TERMS), np.empty(2 * MAXIMUM_ORDER + 3)
-    for interval in range(count):
-        first = interval * _PROBES
-        orders[interval], delay_orders[interval], widest[interval] = 1, 1, 0.0
-        turns = bandwidth[first] * abs(taylor[first, 0, 1] - taylor[first + _PROBES - 1, 0, 1])
-        parts[interval] = int(min(1.4 + 2 * turns, 4.0))
-        for probe in range(first, first + _PROBES):
+    amplitude, exponent, exponential = scratch(1), scratch(1), scratch(1)
+    converges = True
+    for interval in range(index.size):
+        highest, delay_order, widest = 1, 1, 0.0
+        for probe in range(interval * _PROBES, (interval + 1) * _PROBES):
             shift, power = bandwidth[probe], 1.0
-            widest[interval] = max(widest[interval], shift)
-            allowed = _SHARE * tolerance * level_at(level, frequencies[probe]) / steepness[interval]
+            widest = max(widest, shift)
+            allowed = _SHARE * tolerance * level_at(level, frequencies[probe]) / steepness[index[interval]]
             for n in range(TERMS):
-                exponent[n], amplitude[n] = (
-                    2 * np.pi * abs(taylor[probe, 0, n]) * power,
-                    _size(taylor, probe, n) * power,
-                )
+                exponent[0, n], amplitude[0, n] = sizes[probe, n] * power, sizes[probe, TERMS + n] * power
                 power *= shift
             # K may grow as fast as f⁴, and turns with its own delays.
-            ratio = shift / frequencies[probe]
-            exponent[1] = 4 * ratio + 2 * np.pi * delay_spread * shift if delay_spread else 0.0
-            first_order = amplitude[1] + amplitude[0] * (exponent[1] + exponent[3])
+            ratio, size = shift / frequencies[probe], amplitude[0, 0]
+            linear = exponent[0, 1] = 4 * ratio + 2 * np.pi * delay_spread * shift if delay_spread else 0.0
             # No order mends these: a junction of the model within the bandwidth, and terms not in the series.
-            floor = 8 * ratio**2 * np.sqrt(ratio) + exponent[4] * np.sqrt(np.sqrt(exponent[4]))
-            floor = amplitude[0] * floor + amplitude[4]
-            second_order = exponent[1] ** 2 / 2 + (NEAR**2 if delay_spread else 0.0)
-            floor += second_order * (first_order + amplitude[0] * exponent[2])
-            if amplitude[0] * second_order > allowed / 2:
-                delay_orders[interval] = 2
-            exponential[0], known, order, error = 1.0, 0, 0, np.inf
-            turns_squared, least, stencil_term = 2 * exponent[2], 1.0, 2 * exponent[2]
+            floor = 8 * ratio * ratio * np.sqrt(ratio) + exponent[0, 4] * np.sqrt(np.sqrt(exponent[0, 4]))
+            floor = size * floor + amplitude[0, 4]
+            second_order = 0.5 * linear * linear
+            floor += second_order * (amplitude[0, 1] + size * (linear + exponent[0, 2] + exponent[0, 3]))
+            if size * second_order > allowed / 8:
+                delay_order = 2
+            exponential[0, 0], known, order, error, margin = 1.0, 0, 0, np.inf, 1.0
             while order < MAXIMUM_ORDER and not error <= allowed:
                 order += 1
-                least, stencil_term = least * max(turns_squared, LEAST_TURN**2), stencil_term * turns_squared
                 while known < 2 * order + 2:
                     known += 1
-                    exponential[known] = 0.0
+                    total = 0.0
                     for j in range(1, min(known + 1, TERMS)):
-                        exponential[known] += j * exponent[j] * exponential[known - j] / known
-                error = floor + amplitude[0] * _ERROR_CONSTANTS[order, 0] * stencil_term
-                error += first_order * _ERROR_CONSTANTS[order, 1] * least
+                        total += j * exponent[0, j] * exponential[0, known - j]
+                    exponential[0, known] = total / known
+                error = floor
                 for j in range(min(2 * order + 2, TERMS)):
-                    error += amplitude[j] * (
-                        exponential[2 * order + 1 - j] + (exponential[2 * order + 2 - j] if j else 0.0)
-                    )
+                    left_out = exponential[0, 2 * order + 1 - j] + exponential[0, 2 * order + 2 - j]
+                    error += margin * amplitude[0, j] * left_out
+                margin *= 2  # the higher the order, the more the weak harmonics past the bandwidth count
             if not error <= allowed:
-                orders[interval] = 0
+                highest, converges = 0, False
                 break
-            orders[interval] = max(orders[interval], order)
-    return orders, delay_orders, widest, parts
+            highest = max(highest, order)
+        needs[interval, ORDER], needs[interval, BANDWIDTH] = highest, widest
+        needs[interval, DELAY_ORDER] = delay_order if delay_spread else 0
+    return converges

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import ComplexArray, IntegerArray, Mask, RealArray
-from .chebyshev import NODES
+from .chebyshev import NODES, recentred
 from .compiled import compiled, inlined
 from .fill import add_panels
+from .lanes import Lanes, Rows, rows_of, scratch, spread
 from .output import Output
 
 #: Taylor terms kept of amplitude and phase: through the fourth derivative.
@@ -73,17 +74,10 @@ class Panels(NamedTuple):
         """The earliest and latest t_f between two frequencies."""
         return _time_span(self.lower, self.upper, self.coefficients, lowest, highest)
 
-    def cut(
-        self, lower: RealArray, upper: RealArray, index: IntegerArray | None = None, rows: int = 0
-    ) -> "Panels":
-        """The same polynomials on parts of the panels ``index``, which are looked up for a single mode.
-
-        ``rows=1`` keeps the phase alone.
-        """
+    def cut(self, lower: RealArray, upper: RealArray, index: IntegerArray | None = None) -> "Panels":
+        """The same polynomials on parts of the panels ``index``, which are looked up for a single mode."""
         index = self.locate(0.5 * (lower + upper)) if index is None else index
-        coefficients = _recentre(
-            self.lower, self.upper, self.coefficients, index, lower, upper, rows or self.coefficients.shape[1]
-        )
+        coefficients = _recentre(self.lower, self.upper, self.coefficients, index, lower, upper)
         return Panels(lower, upper, self.mode[index], coefficients)
 
 
@@ -102,25 +96,38 @@ def signed_chirp_time_squared(taylor: RealArray) -> RealArray:
     return -taylor[:, 0, 2] / np.pi
 
 
+@inlined
+def taylor_terms(rows: Rows, row: int, x: Lanes, scale: float, terms: Rows, first: int) -> None:
+    """Put TERMS Taylor coefficients of a row at x into ``terms``, for a variable that moves x by ``scale``."""
+    c0 = c1 = c2 = c3 = c4 = spread(0.0)
+    for k in range(NODES - 1, -1, -1):
+        c4, c3, c2, c1, c0 = c4 * x + c3, c3 * x + c2, c2 * x + c1, c1 * x + c0, c0 * x + rows[row, k]
+    square = scale * scale
+    terms[first], terms[first + 1], terms[first + 2] = c0, c1 * scale, c2 * square
+    terms[first + 3], terms[first + 4] = c3 * (square * scale), c4 * (square * square)
+
+
+@inlined
+def part_of(lower: float, upper: float, new_lower: float, new_upper: float) -> tuple[float, float]:
+    """The middle and the half-width, in a panel's x, of an interval within it."""
+    width = upper - lower
+    return ((new_lower - lower) + (new_upper - upper)) / width, (new_upper - new_lower) / width
+
+
 @compiled
 def _expand(
     lower: RealArray, upper: RealArray, coefficients: RealArray, index: IntegerArray, frequencies: RealArray
 ) -> RealArray:
-    count = frequencies.shape[1]
-    result = np.empty((frequencies.size, coefficients.shape[1], TERMS))
-    for i in range(index.size):
-        panel = index[i]
+    count, rows = frequencies.shape[1], coefficients.shape[1]
+    result, terms = np.empty((frequencies.size, rows, TERMS)), scratch(1)
+    for at in range(frequencies.size):
+        panel = index[at // count]
         scale = 2 / (upper[panel] - lower[panel])
-        for row in range(coefficients.shape[1]):
-            for j in range(count):
-                x = (frequencies[i, j] - 0.5 * (lower[panel] + upper[panel])) * scale
-                c0 = c1 = c2 = c3 = c4 = 0.0
-                for k in range(NODES - 1, -1, -1):
-                    c4, c3, c2, c1 = c4 * x + c3, c3 * x + c2, c2 * x + c1, c1 * x + c0
-                    c0 = c0 * x + coefficients[panel, row, k]
-                at = i * count + j
-                result[at, row, 0], result[at, row, 1], result[at, row, 2] = c0, c1 * scale, c2 * scale**2
-                result[at, row, 3], result[at, row, 4] = c3 * scale**3, c4 * scale**4
+        x = (rows_of(frequencies, at)[0, 0] - 0.5 * (lower[panel] + upper[panel])) * scale
+        for row in range(rows):
+            terms[0] = recentred(rows_of(coefficients, 0), panel * rows + row, x, scale)
+            for n in range(TERMS):
+                result[at, row, n] = terms[0, n]
     return result
 
 
@@ -132,23 +139,14 @@ def _recentre(
     index: IntegerArray,
     new_lower: RealArray,
     new_upper: RealArray,
-    rows: int,
 ) -> RealArray:
-    """By algebra: sampling a phase of 1e9 rad on a narrow panel would turn its derivatives to noise."""
+    rows = coefficients.shape[1]
     result = np.empty((index.size, rows, NODES))
     for i in range(index.size):
-        panel = index[i]
-        width = upper[panel] - lower[panel]
-        shift = ((new_lower[i] - lower[panel]) + (new_upper[i] - upper[panel])) / width
+        shift, ratio = part_of(lower[index[i]], upper[index[i]], new_lower[i], new_upper[i])
         for row in range(rows):
-            for k in range(NODES):
-                result[i, row, k] = coefficients[panel, row, k]
-            scale = 1.0
-            for done in range(0 if new_lower[i] == lower[panel] and new_upper[i] == upper[panel] else NODES):
-                for k in range(NODES - 2, done - 1, -1):
-                    result[i, row, k] += shift * result[i, row, k + 1]
-                result[i, row, done] *= scale
-                scale *= (new_upper[i] - new_lower[i]) / width
+            new = recentred(rows_of(coefficients, 0), index[i] * rows + row, shift, ratio)
+            rows_of(result, 0)[i * rows + row] = new
     return result
 
 

@@ -7,67 +7,57 @@ import numpy as np
 from . import chebyshev
 from .arrays import IntegerArray, RealArray
 from .budget import Budget
-from .chebyshev import NODES
-from .compiled import compiled
+from .chebyshev import NODES, Attempt
+from .fitting import SIZE
 from .panels import Panels
 
-#: Takes frequencies (n,), NODES for each interval; the modes' Taylor coefficients there; and the panel that each
-#: interval lies in. Returns (n, 1 + 2 channels): a phase in cycles to add to the mode's, then the amplitudes.
-Rule = Callable[[RealArray, RealArray, IntegerArray], RealArray]
+#: Takes frequencies (n,) and the mode's Taylor coefficients there.
+#: Returns (n, 1 + 2 channels): a phase in cycles to add to the mode's, then the amplitudes.
+Rule = Callable[[RealArray, RealArray], RealArray]
 
-_SHARE = 0.6
+#: The part of the tolerance that goes to interpolating a response.
+SHARE = 0.6
+_BATCH = 16
 
 
-def fit_response(
+def refined_response(
     panels: Panels,
-    rule: Rule,
+    attempt: Callable[[RealArray, RealArray, IntegerArray], Attempt],
+    lower: RealArray,
+    upper: RealArray,
+    parent: IntegerArray,
     budget: Budget,
-    *,
-    parts: IntegerArray | None = None,
     everywhere: bool = False,
-    batch: int = 256,
 ) -> tuple[Panels, IntegerArray]:
-    """The rule's result where frequencies are asked for, or ``everywhere``, and the panel behind each new one.
+    """A response where frequencies are asked for, or ``everywhere``, and the panel behind each of its own."""
+    fitted = chebyshev.refine(attempt, lower, upper, parent, None if everywhere else budget.frequencies.touches)
+    if not fitted.is_converged:
+        budget.complain_of_fit(fitted, "the response is too rough there, or lost in rounding, to interpolate.")
+    return Panels(fitted.lower, fitted.upper, panels.mode[fitted.tag], fitted.coefficients), fitted.tag
 
-    Each panel is first cut into ``parts``. The rule sees ``batch`` intervals at a time.
-    """
 
-    def attempt(lower: RealArray, upper: RealArray, parent: IntegerArray) -> tuple[RealArray, RealArray]:
-        if lower.size > batch:
-            found = [
-                attempt(*(x[i : i + batch] for x in (lower, upper, parent)))
-                for i in range(0, lower.size, batch)
-            ]
-            return np.concatenate([part[0] for part in found]), np.concatenate([part[1] for part in found])
+def in_batches(attempt: Callable[..., Attempt], batch: int, *columns: RealArray) -> Attempt:
+    """An attempt on ``batch`` intervals at a time, which bounds its memory."""
+    if len(columns[0]) <= batch:
+        return attempt(*columns)
+    found = [attempt(*(x[i : i + batch] for x in columns)) for i in range(0, len(columns[0]), batch)]
+    coefficients, excess, worst = zip(*found, strict=True)
+    return np.concatenate(coefficients), np.concatenate(excess), max(worst)
+
+
+def fit_response(panels: Panels, rule: Rule, budget: Budget, *, everywhere: bool) -> Panels:
+    """The rule's result where frequencies are asked for, or ``everywhere``."""
+
+    def respond(lower: RealArray, upper: RealArray, parent: IntegerArray) -> Attempt:
         frequencies = chebyshev.nodes(lower, upper)
         taylor = panels.expand(frequencies, parent)
-        values, size = _as_rows(rule(frequencies.ravel(), taylor, parent), taylor)
-        coefficients, series = chebyshev.fit(values)
-        return coefficients, budget.fit_excess(lower, upper, series, size, _SHARE)
+        values = rule(frequencies.ravel(), taylor).reshape(lower.size, NODES, -1).transpose(0, 2, 1).copy()
+        notes = np.zeros((lower.size, 2))
+        notes[:, SIZE] = np.linalg.norm(taylor[:, 1:, 0], axis=1).reshape(-1, NODES).max(axis=1)
+        carriers = panels.cut(lower, upper, parent).coefficients[:, 0].copy()
+        return budget.fit(lower, upper, values, notes, SHARE, carriers)
 
-    intervals = chebyshev.split(
-        panels.lower, panels.upper, np.ones(panels.lower.size, int) if parts is None else parts
-    )
-    fitted = chebyshev.refine(attempt, *intervals, None if everywhere else budget.frequencies.touches)
-    budget.complain_of_fit(fitted, "the response is too rough there, or lost in rounding, to interpolate.")
-    carriers = panels.cut(fitted.lower, fitted.upper, fitted.tag, rows=1)
-    fitted.coefficients[:, :1] += carriers.coefficients
-    return Panels(fitted.lower, fitted.upper, carriers.mode, fitted.coefficients), fitted.tag
-
-
-@compiled
-def _as_rows(result: RealArray, taylor: RealArray) -> tuple[RealArray, RealArray]:
-    """A rule's result by panel, row and node, and the mode's size on each panel."""
-    count, rows = result.shape[0] // NODES, result.shape[1]
-    values, size = np.empty((count, rows, NODES)), np.empty(count)
-    for panel in range(count):
-        largest = 0.0
-        for k in range(NODES):
-            node, power = panel * NODES + k, 0.0
-            for row in range(rows):
-                values[panel, row, k] = result[node, row]
-            for row in range(1, taylor.shape[1]):
-                power += taylor[node, row, 0] ** 2
-            largest = max(largest, power)
-        size[panel] = np.sqrt(largest)
-    return values, size
+    intervals = panels.lower, panels.upper, np.arange(panels.lower.size)
+    return refined_response(
+        panels, lambda *columns: in_batches(respond, _BATCH, *columns), *intervals, budget, everywhere
+    )[0]

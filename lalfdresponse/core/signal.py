@@ -8,9 +8,11 @@ import numpy as np
 from . import chebyshev
 from .arrays import ComplexArray, IntegerArray, RealArray
 from .budget import Budget
-from .chebyshev import NODES
+from .chebyshev import NODES, Attempt
 from .compiled import compiled
 from .errors import GeneratorError
+from .fitting import ERROR, SIZE
+from .lanes import largest, magnitude, rows_of, spread, total
 from .panels import Panels
 
 #: The part of the tolerance that goes to interpolating the modes.
@@ -53,7 +55,6 @@ class Signal:
         self.models = models
         self.budget = budget
         self._weights = weights.view(float)
-        self._is_measured = False
 
     def cover_request(self) -> None:
         """Sample the band asked for."""
@@ -74,9 +75,10 @@ class Signal:
             for model, start in zip(self.models, lowest, strict=True)
         ]
         lower, upper, modes = _intervals(edges[0] if len(edges) == 1 else np.concatenate(edges))
-        self._is_measured = False
+        self.budget.forget()
         fitted = chebyshev.refine(self._attempt, lower, upper, modes)
-        self.budget.complain_of_fit(fitted, "the mode is too rough to interpolate there.")
+        if not fitted.is_converged:
+            self.budget.complain_of_fit(fitted, "the mode is too rough to interpolate there.")
         self.panels = Panels(*fitted[:4])
         if highest is None:
             self._silence()
@@ -104,25 +106,21 @@ class Signal:
 
     def _attempt(
         self, lower: RealArray, upper: RealArray, modes: IntegerArray
-    ) -> tuple[RealArray, RealArray]:
+    ) -> Attempt:
         frequencies = chebyshev.nodes(lower, upper)
         values = np.empty((lower.size, 1 + self._weights.shape[1], NODES))
-        size = np.empty(lower.size)
+        notes = np.empty((lower.size, 2))
         start = 0
         for mode, count in enumerate(np.bincount(modes).tolist()):
             stop = start + count
             if count:
                 amplitude, phase = self.models[mode].sample(frequencies[start:stop])
-                if not _store(amplitude, phase, self._weights[mode], values[start:stop], size[start:stop]):
+                if not _store(amplitude, phase, self._weights[mode], values[start:stop], notes[start:stop]):
                     raise GeneratorError(
                         f"The waveform model is not finite between {lower[start]:g} and {upper[stop - 1]:g} Hz."
                     )
             start = stop
-        coefficients, series = chebyshev.fit(values)
-        if not self._is_measured:
-            self.budget.measure(Panels(lower, upper, modes, coefficients))
-            self._is_measured = True
-        return coefficients, self.budget.fit_excess(lower, upper, series, size, _SHARE)
+        return self.budget.fit(lower, upper, values, notes, _SHARE)
 
 
 @compiled
@@ -141,18 +139,17 @@ def _intervals(edges: RealArray) -> tuple[RealArray, RealArray, IntegerArray]:
 
 @compiled
 def _store(
-    amplitude: RealArray, phase: RealArray, weights: RealArray, values: RealArray, size: RealArray
+    amplitude: RealArray, phase: RealArray, weights: RealArray, values: RealArray, notes: RealArray
 ) -> bool:
     """Lay a mode out as the rows of panels, with its largest amplitude on each. False if it is not finite."""
-    total = norm = 0.0
-    for weight in weights:
-        norm += weight * weight
-    for panel in range(amplitude.shape[0]):
-        size[panel] = 0.0
-        for k in range(NODES):
-            total += amplitude[panel, k] + phase[panel, k]
-            size[panel] = max(size[panel], abs(amplitude[panel, k]) * np.sqrt(norm))
-            values[panel, 0, k] = phase[panel, k] / (2 * np.pi)
-            for row in range(weights.size):
-                values[panel, row + 1, k] = weights[row] * amplitude[panel, k]
-    return bool(np.isfinite(total))
+    everything, norm, rows = spread(0.0), 0.0, weights.size + 1
+    for row in range(weights.size):
+        norm += weights[row] * weights[row]
+    for panel in range(len(amplitude)):
+        sizes, angles, out = rows_of(amplitude, 0)[panel], rows_of(phase, 0)[panel], rows_of(values, 0)
+        everything += sizes + angles
+        notes[panel, SIZE], notes[panel, ERROR] = largest(magnitude(sizes)) * np.sqrt(norm), 0.0
+        out[panel * rows] = angles / (2 * np.pi)
+        for row in range(1, rows):
+            out[panel * rows + row] = weights[row - 1] * sizes
+    return abs(total(everything)) < np.inf

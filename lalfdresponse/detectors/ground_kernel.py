@@ -23,6 +23,7 @@ class GroundKernel(Kernel):
 
     inputs = 2
     period = lal.DAYSID_SI
+    harmonic = 2 * _TURNS_PER_SECOND
 
     def __init__(self, sites: RealArray, axes: RealArray, t_merger: float) -> None:
         self._sites, self._axes, self.channels = sites, axes, len(sites)
@@ -43,7 +44,7 @@ class GroundKernel(Kernel):
         return out
 
     def bandwidth(self, frequencies: RealArray, start: RealArray, end: RealArray) -> RealArray:
-        return self._doppler * np.abs(frequencies) + 2 * _TURNS_PER_SECOND
+        return self._doppler * np.abs(frequencies) + self.harmonic
 
 
 @inlined

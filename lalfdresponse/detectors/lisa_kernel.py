@@ -23,7 +23,7 @@ class LISAKernel(Kernel):
         self._table, self._axes, self._t_merger = table, axes, t_merger
         self._links, self._weights, needs_tdi = channel_weights(names)
         self._generation = generation if needs_tdi else 0
-        self.channels, self.period = len(names), table.period
+        self.channels, self.period, self.harmonic = len(names), table.period, table.harmonic
         # Dropping whole periods is exact, and keeps the digits of a time near the merger.
         self._origin = math.remainder(t_merger, table.period) if table.period else t_merger
         arms = 4 * self._generation or 1

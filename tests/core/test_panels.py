@@ -76,7 +76,8 @@ def test_refinement_finds_a_kink_and_gives_up_on_noise():
     def fitted(function):
         def attempt(lower, upper, tag):
             coefficients, series = chebyshev.fit(function(chebyshev.nodes(lower, upper))[:, None])
-            return coefficients, np.abs(series[:, 0, -2:]).sum(axis=1) / 1e-7
+            excess = np.abs(series[:, 0, -2:]).sum(axis=1) / 1e-7
+            return coefficients, excess, excess.max()
 
         return chebyshev.refine(attempt, np.array([0.0]), np.array([1.0]), np.zeros(1, int))
 
