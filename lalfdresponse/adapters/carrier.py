@@ -12,11 +12,13 @@ import numpy as np
 from ..core.arrays import ComplexArray, RealArray
 from ..core.compiled import compiled
 from ..core.errors import CalibrationWarning, GeneratorError, warn
+from ..core.lanes import rint
 from ..core.signal import ModeModel
 from ..parameters.binary import Binary, mass_in_seconds, symmetric_mass_ratio
 
 ModeLabel = tuple[int, int]
 
+_MOST_EDGES = 120
 _STEP = 1e-5  # relative, for the phase's derivative
 _warned_under: dict[str, object] = {}
 
@@ -105,10 +107,19 @@ class _CarrierMode(ModeModel):
 
     def edges(self, lowest: float, highest: float, tolerance: float) -> RealArray:
         junctions, pole = self.carrier.landmarks(self.label)
-        mass = self.carrier.mass
-        return _edges(
-            lowest * mass, highest * mass, np.array(junctions), pole, self._newtonian, tolerance, mass
-        )
+        mass, edges = self.carrier.mass, np.empty(_MOST_EDGES)
+        return edges[
+            : _edges(
+                lowest * mass,
+                highest * mass,
+                np.array(junctions),
+                pole,
+                self._newtonian,
+                tolerance,
+                mass,
+                edges,
+            )
+        ]
 
     def lead_in(self, frequency: float) -> float:
         # Room for two ramps of width 1 / (2π T_f), and for a precessing frame's bandwidth.
@@ -128,9 +139,11 @@ def _edges(
     newtonian: float,
     tolerance: float,
     mass: float,
-) -> RealArray:
-    """Panels as wide as the nearest singularity allows: f = 0 for the inspiral, the pole for the ringdown.
+    edges: RealArray,
+) -> int:
+    """Fill in and count the edges of panels as wide as the nearest singularity allows.
 
+    That is f = 0 for the inspiral and the pole for the ringdown.
     A singularity on the Bernstein ellipse ρ makes the last Chebyshev coefficients about ρ^-14.
     """
     first = np.inf
@@ -138,18 +151,17 @@ def _edges(
         lowest = lowest * 0.98 if lowest < junction < 1.01 * lowest else lowest
         highest = highest * 1.02 if junction < highest < 1.01 * junction else highest
         first = min(first, junction)
-    edges, count, edge = np.empty(1024), 1, lowest
+    count, edge = 1, lowest
     edges[0] = lowest / mass
     while edge < highest:
         rho = min(max(100 * newtonian * edge ** (-5 / 3), 100.0) / tolerance, 1e17) ** (1 / 14)
         width = min(edge * 4 * rho / (rho - 1) ** 2, 2 * edge)
         if edge >= first:
-            rho = (4 / tolerance) ** (1 / 14)
+            rho = (12 / tolerance) ** (1 / 14)
             axis = (rho + 1 / rho) / 2
             width = min(width, 2 * (axis * abs(pole - edge) - (pole.real - edge)) / (axis**2 - 1))
-            width = min(
-                width, max(6 * pole.imag, 1.2 * (edge - pole.real))
-            )  # the ringdown decays exponentially
+            # The ringdown decays exponentially.
+            width = min(width, max(9 * pole.imag / rho, 0.8 * (edge - pole.real)))
         goal = highest
         for junction in junctions:
             if 1.002 * edge < junction < goal:
@@ -159,7 +171,7 @@ def _edges(
         edge = highest if count == edges.size - 1 else edge
         edges[count] = edge / mass
         count += 1
-    return edges[:count]
+    return count
 
 
 def as_sequence(frequencies: RealArray) -> Any:
@@ -185,8 +197,8 @@ def unwrap(phase: RealArray, frequencies: RealArray) -> None:
             if k > 1:
                 two_steps = frequencies[row, k] - frequencies[row, k - 2]
             expected = phase[row, k - 1] + step * (slope + curvature * two_steps)
-            phase[row, k] += 2 * np.pi * np.rint((expected - phase[row, k]) / (2 * np.pi))
+            phase[row, k] += 2 * np.pi * rint((expected - phase[row, k]) * (0.5 / np.pi))
             surprise = max(surprise, abs(phase[row, k] - expected))
-            new_slope = (phase[row, k] - phase[row, k - 1]) / step
-            curvature = (new_slope - slope) / two_steps if k > 1 else 0.0
+            new_slope = (phase[row, k] - phase[row, k - 1]) * (1 / step)
+            curvature = (new_slope - slope) * (1 / two_steps) if k > 1 else 0.0
             slope = new_slope

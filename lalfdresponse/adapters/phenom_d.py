@@ -2,17 +2,34 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 
+import lal
 import lalsimulation
 import numpy as np
 
 from ..core.arrays import ComplexArray, RealArray
-from ..core.compiled import compiled, inlined
+from ..core.compiled import compiled, cos_sin, inlined
+from ..core.lanes import (
+    WIDTH,
+    Lanes,
+    Rows,
+    exponential,
+    logarithm,
+    magnitude,
+    rint,
+    root,
+    rows_of,
+    scratch,
+    spread,
+    with_sign,
+)
 from .carrier import Carrier, ModeLabel, as_sequence, unwrap
 from .quasinormal import ringdown_pole
 
 #: h~_{2,-2} over h~+ of a face-on binary.
 _MODE_FROM_PLUS = -math.sqrt(16 * math.pi / 5)
+_ETA_STEP, _SPIN_STEP = 0.01, 0.02
 
 
 class PhenomD(Carrier):
@@ -23,14 +40,8 @@ class PhenomD(Carrier):
 
     def landmarks(self, label: ModeLabel) -> tuple[Sequence[float], complex]:
         arguments = self.binary.mass_1, self.binary.mass_2, *self.z_spins
-        final_mass = lalsimulation.SimPhenomUtilsIMRPhenomDFinalMass(*arguments)
-        pole = ringdown_pole(label, lalsimulation.SimIMRPhenomDFinalSpin(*arguments)) / final_mass
-        return (
-            0.014,
-            0.018,
-            pole.real / 2,
-            lalsimulation.IMRPhenomDGetPeakFreq(*arguments) * self.mass,
-        ), pole
+        pole = _pole(*arguments)
+        return (0.014, 0.018, pole.real / 2, _peak(pole, self.symmetric_mass_ratio, *arguments)), pole
 
     def _generate(self, label: ModeLabel, frequencies: RealArray) -> tuple[RealArray, RealArray]:
         binary = self.binary
@@ -42,20 +53,83 @@ class PhenomD(Carrier):
         phasing = lalsimulation.SimInspiralTaylorF2AlignedPhasing(
             binary.mass_1, binary.mass_2, *self.z_spins, None
         )
-        amplitude, guide, remainder = _split(
-            series.data.data, frequencies, phasing.v, phasing.vlogv, math.pi * self.mass, binary.f_ref
+        amplitude, phase, guide = (
+            np.empty(frequencies.shape),
+            np.empty(frequencies.shape),
+            np.empty(frequencies.shape),
         )
-        unwrap(remainder, frequencies)
-        return amplitude, guide + remainder
+        _split(
+            series.data.data,
+            frequencies,
+            phasing.v,
+            phasing.vlogv,
+            math.pi * self.mass,
+            binary.f_ref,
+            amplitude,
+            phase,
+            guide,
+        )
+        return amplitude, phase
+
+
+def _pole(mass_1: float, mass_2: float, spin_1: float, spin_2: float) -> complex:
+    final_mass = lalsimulation.SimPhenomUtilsIMRPhenomDFinalMass(mass_1, mass_2, spin_1, spin_2)
+    return (
+        ringdown_pole((2, 2), lalsimulation.SimIMRPhenomDFinalSpin(mass_1, mass_2, spin_1, spin_2))
+        / final_mass
+    )
+
+
+def _peak(pole: complex, eta: float, mass_1: float, mass_2: float, spin_1: float, spin_2: float) -> float:
+    """Mf of the amplitude's last junction, to 1e-3 of the damping rate.
+
+    LAL's call takes half as long as its waveform, since it builds two splines. But the peak's distance from the
+    pole depends on η and the reduced spin alone, so it is tabulated wherever it is smooth.
+    """
+    total = mass_1 + mass_2
+    spin = 0.5 * (spin_1 + spin_2 + (spin_1 - spin_2) * (mass_1 - mass_2) / total / (1 - 76 / 113 * eta))
+    if eta < 0.02 or spin > 0.8:
+        return lalsimulation.IMRPhenomDGetPeakFreq(mass_1, mass_2, spin_1, spin_2) * total * lal.MTSUN_SI
+    across, up = (0.25 - eta) / _ETA_STEP, (1 + spin) / _SPIN_STEP
+    column, row = int(across), int(up)
+    a, b, c, d = _peak_cell(column, row)
+    return pole.real + pole.imag * (a + (across - column) * (b + (up - row) * d) + (up - row) * c)
+
+
+@cache
+def _peak_cell(column: int, row: int) -> tuple[float, float, float, float]:
+    """The terms of a bilinear interpolation."""
+    a, b, c, d = (_peak_offset(column + i, row + j) for j in (0, 1) for i in (0, 1))
+    return a, b - a, c - a, a - b - c + d
+
+
+@cache
+def _peak_offset(column: int, row: int) -> float:
+    asymmetry, spin = math.sqrt(4 * column * _ETA_STEP), row * _SPIN_STEP - 1
+    arguments = (1 + asymmetry) / 2, (1 - asymmetry) / 2, spin, spin
+    pole = _pole(*arguments)
+    return (lalsimulation.IMRPhenomDGetPeakFreq(*arguments) * lal.MTSUN_SI - pole.real) / pole.imag
 
 
 @inlined
-def _taylor_f2(powers: RealArray, logarithms: RealArray, speed_cubed: float) -> float:
-    log_speed = np.log(speed_cubed) / 3
-    speed, total = np.exp(log_speed), 0.0
+def _taylor_f2(powers: Rows, logarithms: Rows, speed_cubed: Lanes) -> Lanes:
+    """In cycles."""
+    log_speed = logarithm(speed_cubed) * (1 / 3)
+    speed, total = exponential(log_speed), spread(0.0)
     for k in range(7, -1, -1):
-        total = total * speed + powers[k] + logarithms[k] * log_speed
-    return -total / (speed_cubed * speed * speed)
+        total = total * speed + (powers[0, k] + logarithms[0, k] * log_speed)
+    return total / (-2 * np.pi * speed_cubed * speed * speed)
+
+
+@inlined
+def _angle(real: Lanes, imaginary: Lanes, size: Lanes) -> Lanes:
+    """In cycles. A guess within 0.08 rad takes two steps, each of which leaves the fifth power of the error."""
+    cycles = with_sign(0.25 - 0.25 * real / (magnitude(real) + magnitude(imaginary) + 1e-300), imaginary)
+    for _ in range(2):
+        cosine, sine = cos_sin(cycles)
+        left = (imaginary * cosine - real * sine) / (size + 1e-300)
+        cycles += left * (0.5 / np.pi + left * left * (0.5 / np.pi / 6))
+    return cycles
 
 
 @compiled
@@ -66,16 +140,33 @@ def _split(
     logarithms: RealArray,
     scale: float,
     f_ref: float,
-) -> tuple[RealArray, RealArray, RealArray]:
-    """The mode's amplitude, TaylorF2's phase from f_ref, and the rest of the phase, which is wrapped."""
-    rows, count = frequencies.shape
-    amplitude, guide, remainder = np.empty((rows, count)), np.empty((rows, count)), np.empty((rows, count))
-    reference = _taylor_f2(powers, logarithms, scale * f_ref)
-    for row in range(rows):
-        for k in range(count):
-            value = plus[row * count + k] * _MODE_FROM_PLUS
-            amplitude[row, k] = np.sqrt(value.real**2 + value.imag**2)
-            cycles = (_taylor_f2(powers, logarithms, scale * frequencies[row, k]) - reference) / (2 * np.pi)
-            guide[row, k] = 2 * np.pi * cycles
-            remainder[row, k] = np.arctan2(value.imag, value.real) - 2 * np.pi * (cycles - np.rint(cycles))
-    return amplitude, guide, remainder
+    amplitude: RealArray,
+    phase: RealArray,
+    guide: RealArray,
+) -> None:
+    """The mode's amplitude and phase, which is unwrapped about the ``guide``, TaylorF2's phase from f_ref."""
+    count, given, work = frequencies.size, rows_of(plus, 0), scratch(3)
+    sizes, angles, guides = rows_of(amplitude, 0), rows_of(phase, 0), rows_of(guide, 0)
+    reference = _taylor_f2(rows_of(powers, 0), rows_of(logarithms, 0), spread(scale * f_ref))
+    for first in range(0, count, WIDTH):
+        for k in range(WIDTH):
+            at = min(first + k, count - 1)
+            work[0, k], work[1, k], work[2, k] = (
+                given[0, 2 * at],
+                given[0, 2 * at + 1],
+                rows_of(frequencies, 0)[0, at],
+            )
+        real, imaginary = work[0] * _MODE_FROM_PLUS, work[1] * _MODE_FROM_PLUS
+        size = root(real * real + imaginary * imaginary)
+        cycles = _taylor_f2(rows_of(powers, 0), rows_of(logarithms, 0), scale * work[2]) - reference
+        work[0], work[2] = size, 2 * np.pi * cycles
+        work[1] = 2 * np.pi * (_angle(real, imaginary, size) - (cycles - rint(cycles)))
+        for k in range(min(WIDTH, count - first)):
+            sizes[0, first + k], angles[0, first + k], guides[0, first + k] = (
+                work[0, k],
+                work[1, k],
+                work[2, k],
+            )
+    unwrap(phase, frequencies)
+    for at in range(count):
+        angles[0, at] += guides[0, at]

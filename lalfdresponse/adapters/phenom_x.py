@@ -35,7 +35,7 @@ class PhenomXHM(Carrier):
             merger = 0.6 * (0.5 * self._pole.real + innermost)
             margin = 0.03 * (merger - inspiral_end)
             amplitude = inspiral_end + 0.25 * (innermost - inspiral_end)
-            near_peak = self._pole.real - 0.9 * self._pole.imag, self._pole.real - 0.5 * self._pole.imag
+            near_peak = [self._pole.real - widths * self._pole.imag for widths in (0.95, 0.72, 0.5)]
             return (inspiral_end - margin, amplitude, merger + margin / 2, *near_peak), self._pole
         pole = ringdown_pole(label, self._final_spin) / self._final_mass
         junctions = [inspiral_end, pole.real - pole.imag, pole.real + 2 * pole.imag]

@@ -10,6 +10,8 @@ from typing import Any
 import lal
 import numpy as np
 
+from ..core.arrays import RealArray
+from ..core.compiled import compiled
 from ..core.errors import InputError
 from ..core.output import Frequencies, Output
 from ..core.validation import increasing
@@ -17,6 +19,7 @@ from ..parameters.grid import Grid, first_bin
 
 LOWEST_FREQUENCY = 1e-10
 _STRAIN_SECONDS = lal.StrainUnit * lal.SecondUnit
+_DOUBLE = np.dtype(float)
 _HUGE = 2**22  # bytes
 _LARGE = 2**15  # values, from which the memory is checked first
 
@@ -26,16 +29,29 @@ def requested_frequencies(grid: Any) -> tuple[Frequencies, float]:
     if isinstance(grid, Grid):
         frequencies, f_min = Frequencies.uniform(0.0, grid.delta_f, first_bin(grid), grid.size), grid.f_min
     else:
-        values = increasing("frequencies", grid, "Hz")
-        if values[0] < 0 or values[-1] == 0:
-            raise InputError(
-                f"frequencies start at {values[0]:g}. Give positive frequencies in Hz, or a Grid."
-            )
-        frequencies = Frequencies.listed(values, int(values[0] == 0))
-        f_min = frequencies.lowest
+        is_plain = type(grid) is np.ndarray and grid.dtype is _DOUBLE and grid.ndim == 1 and grid.flags.carray
+        values = grid if is_plain and _rises(grid) else increasing("frequencies", grid, "Hz")
+        f_min = values.item(0)
+        if f_min < 0 or not (f_min or len(values) > 1):
+            raise InputError(f"frequencies start at {f_min:g}. Give positive frequencies in Hz, or a Grid.")
+        frequencies, f_min = (
+            Frequencies(values, 0.0, 0.0, 0 if f_min else 1, len(values)),
+            f_min or values.item(1),
+        )
     if f_min < LOWEST_FREQUENCY:
         raise InputError(f"f_min = {f_min:g} is below the limit of {LOWEST_FREQUENCY:g} Hz. Raise it.")
     return frequencies, f_min
+
+
+@compiled
+def _rises(values: RealArray) -> bool:
+    """Whether ``increasing`` would accept an array of doubles, in a tenth of its time."""
+    before = -np.inf
+    for i in range(values.size):
+        if not before < values[i] < np.inf:
+            return False
+        before = values[i]
+    return values.size > 0
 
 
 def allocate(frequencies: Frequencies, names: Sequence[str], epoch: Any) -> tuple[Output, Sequence[Any]]:
@@ -43,8 +59,8 @@ def allocate(frequencies: Frequencies, names: Sequence[str], epoch: Any) -> tupl
     if frequencies.stop * len(names) > _LARGE:
         _check_memory(frequencies, len(names))
     if not frequencies.step:
-        output = Output.allocate(frequencies, len(names))
-        return output, list(output.rows)
+        rows = np.empty((len(names), frequencies.stop), complex)
+        return Output(frequencies, rows), [rows[index] for index in range(len(names))]
     results = [
         lal.CreateCOMPLEX16FrequencySeries(
             name, epoch, 0.0, frequencies.step, _STRAIN_SECONDS, frequencies.stop

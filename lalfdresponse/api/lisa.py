@@ -9,7 +9,6 @@ import numpy as np
 
 from ..core.arrays import RealArray
 from ..core.errors import InputError
-from ..core.kernel import Kernel
 from ..core.validation import number, positive
 from ..detectors.lisa_kernel import LISAKernel
 from ..detectors.noise import noise_frequencies, tdi_noise
@@ -114,7 +113,7 @@ class LISA(Detector):
 
     def _kernel(
         self, sky: Sky, t_merger: float, channels: Sequence[str] | str | None
-    ) -> tuple[Kernel, tuple[str, ...]]:
+    ) -> tuple[LISAKernel, tuple[str, ...]]:
         names = channel_names(channels)
         return LISAKernel(self._table, wave_axes(sky, "ecliptic"), t_merger, self._generation, names), names
 

@@ -115,7 +115,9 @@ def _modulated(
 ) -> ComplexArray:
     times = np.arange(grid.size) * (grid.period / grid.size) + (grid.start - grid.reference)
     if not (kernel.delay_spread or kernel.has_delay):
-        return _multiply(np.ascontiguousarray(kernel.modulation(np.zeros((1, grid.size)), times)), series)
+        result = np.empty((kernel.channels, grid.size), complex)
+        _multiply(np.ascontiguousarray(kernel.modulation(np.zeros((1, grid.size)), times)), series, result)
+        return result
     turns = 2 * grid.slack * grid.size / grid.period, 2 * bandwidth * grid.period
     frequencies = grid.origin + np.arange(grid.size) / grid.period
     return apply_separated(kernel, fft(series), frequencies, times, grid.reference, turns, budget)
@@ -174,13 +176,11 @@ def _power(samples: ComplexArray) -> float:
 
 
 @compiled
-def _multiply(modulation: ComplexArray, series: ComplexArray) -> ComplexArray:
+def _multiply(modulation: ComplexArray, series: ComplexArray, result: ComplexArray) -> None:
     channels, inputs, _, size = modulation.shape
-    result = np.empty((channels, size), np.complex128)
     for channel in range(channels):
         for n in range(size):
             result[channel, n] = modulation[channel, 0, 0, n] * series[0, n]
         for component in range(1, inputs):
             for n in range(size):
                 result[channel, n] += modulation[channel, component, 0, n] * series[component, n]
-    return result

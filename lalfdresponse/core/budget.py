@@ -57,10 +57,6 @@ class Budget:
         self._asked = tolerance
         if tolerance < TIGHTEST:
             self.complain(0.0, math.inf, f"the transform is good to about {TIGHTEST:g} at best.")
-        #: How many widths from its middle a Gaussian ramp is cut off.
-        self.sigmas = _sigmas(min(self.tolerance, _LOOSEST))
-        #: The multiple of its cutoff around which a mode is faded out: a kernel may carry it down from there.
-        self.roll_off = 1.15 + 0.2 * min(3.0, max(0.0, math.log10(_LOOSEST / self.tolerance)))
         self.level, self._may_be_rounded = _NOTHING, False
         #: Whether a later stage may carry errors into the band from outside it.
         self.is_leaky = False
@@ -68,16 +64,28 @@ class Budget:
         octaves = max(1.0, math.log2(self.highest / self.lowest))
         self._averaging = math.sqrt((frequencies.stop - frequencies.first) / octaves) / 4
 
+    @property
+    def sigmas(self) -> float:
+        """How many widths from its middle a Gaussian ramp is cut off."""
+        return _sigmas(min(self.tolerance, _LOOSEST))
+
+    @property
+    def roll_off(self) -> float:
+        """The multiple of its cutoff around which a mode is faded out: a kernel may carry it down from there."""
+        return 1.15 + 0.2 * min(3.0, max(0.0, math.log10(_LOOSEST / self.tolerance)))
+
     def sigmas_for(self, panels: Panels) -> float:
-        """The same for one mode, which may have longer tails if its inspiral is weak."""
+        """``sigmas`` for one mode, which may have longer tails if its inspiral is weak."""
         share = level.inspiral_share(panels.lower, panels.upper, panels.coefficients, self.level, self.lowest)
         return _sigmas(min(0.3, min(self.tolerance, _LOOSEST) / share))
 
     def measure(self, panels: Panels) -> None:
         """Take the level from these panels."""
-        self.level = level.tabulate(
-            panels.lower, panels.upper, panels.coefficients, self.lowest, self.highest
+        table = np.empty((level.MOST_LEVELS, 2))
+        count = level.tabulate(
+            panels.lower, panels.upper, panels.coefficients, self.lowest, self.highest, table
         )
+        self.level = table[:count]
 
     def fit(
         self,
@@ -89,10 +97,14 @@ class Budget:
         carriers: RealArray = _NOTHING,
     ) -> Attempt:
         """``fit_panels``, against a ``share`` of the tolerance. The first panels since ``forget`` set the level."""
-        excess, worst, rounding, self.level = fit_panels(
-            lower, upper, values, notes, carriers, self.level, self.lowest, self.highest, self._averaging,
-            share * self.tolerance,
+        excess, measures = np.empty(len(lower)), self.level is _NOTHING
+        table = np.empty((level.MOST_LEVELS, 2)) if measures else self.level
+        worst, rounding, count = fit_panels(
+            lower, upper, values, notes, carriers, table, measures, self.lowest, self.highest, self._averaging,
+            share * self.tolerance, excess,
         )  # fmt: skip
+        if measures:
+            self.level = table[:count]
         self._may_be_rounded |= rounding > 0.5 * self.promise
         return values, excess, worst
 

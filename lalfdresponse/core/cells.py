@@ -68,7 +68,8 @@ def find_cells(panels: Panels, top: float, kernel: Kernel, demand: Demand) -> Ce
     is_heard = (panels.lower < top) & panels.coefficients[:, 1:].any(axis=(1, 2))
     lower, upper = panels.lower[is_heard], np.minimum(panels.upper[is_heard], top)
     while True:
-        table, parts, total = _describe(panels.lower, panels.upper, panels.coefficients, lower, upper, sigmas)
+        table, parts = np.empty((6, lower.size)), np.empty(lower.size, np.int64)
+        total = _describe(panels.lower, panels.upper, panels.coefficients, lower, upper, sigmas, table, parts)
         if total == lower.size or total > _FEW_CELLS:
             boxes, bandwidth = Boxes(table[4], table[5], table[2], table[3]).through(kernel, tolerance)
             wanted, has_edge = demand.judge(boxes)
@@ -99,7 +100,9 @@ def group(
     ``guard`` times the bandwidth is sampled either side. ``rise`` and ``fall`` replace the outer ramps.
     """
     sigmas = cells.sigmas
-    table = _cheapest_bands(*cells[:7], guard, overhead, sigmas).tolist()
+    count = cells.lower.size
+    room = np.empty(count + 1), np.empty(count + 1, np.int64), np.empty((count, 7))
+    table = room[2][: _cheapest_bands(*cells[:7], guard, overhead, sigmas, *room)].tolist()
     for i, (lower, lower_width, upper, upper_width, early, late, bandwidth) in enumerate(table):
         ramps = [Ramp(lower, lower_width, sigmas), Ramp(upper, upper_width, sigmas)]
         for side, outer in enumerate((rise if i == 0 else None, fall if i == len(table) - 1 else None)):
@@ -127,9 +130,11 @@ def _describe(
     lower: RealArray,
     upper: RealArray,
     sigmas: float,
-) -> tuple[RealArray, IntegerArray, int]:
+    table: RealArray,
+    parts: IntegerArray,
+) -> int:
     """Rows of two ramp widths, first and last time, and lowest and highest frequency; and the parts to cut into."""
-    table, parts, total = np.empty((6, lower.size)), np.empty(lower.size, np.int64), 0
+    total = 0
     top = panel_upper[panel_upper.size - 1]
     for cell in range(lower.size):
         early, late = np.inf, -np.inf
@@ -150,7 +155,7 @@ def _describe(
         ratio = (upper[cell] - lower[cell]) / max(size, 1e-13 * lower[cell])
         parts[cell] = 1 if ratio < 1.5 else int(min(np.ceil(ratio), _PARTS_AT_ONCE))
         total += parts[cell]
-    return table, parts, total
+    return total
 
 
 @compiled
@@ -165,10 +170,12 @@ def _cheapest_bands(
     guard: float,
     overhead: float,
     sigmas: float,
-) -> RealArray:
+    best: RealArray,
+    following: IntegerArray,
+    table: RealArray,
+) -> int:
     """By dynamic programming: a row for each band, of two ramps' centres and widths, its times and bandwidth."""
     count = lower.size
-    best, following = np.empty(count + 1), np.empty(count + 1, np.int64)
     best[count] = 0.0
     for first in range(count - 1, -1, -1):
         best[first], following[first] = np.inf, first + 1
@@ -186,7 +193,7 @@ def _cheapest_bands(
                 best[first], following[first] = samples + overhead + best[last + 1], last + 1
             elif samples > 4 * overhead and last - first > 64:
                 break
-    table, size, first = np.empty((count, 7)), 0, 0
+    size = first = 0
     while first < count:
         stop = following[first]
         start, end, widest = np.inf, -np.inf, 0.0
@@ -197,4 +204,4 @@ def _cheapest_bands(
         table[size, 3] = lower_width[stop] if stop < count else upper_width[stop - 1]
         table[size, 4], table[size, 5], table[size, 6] = start, end, widest
         size, first = size + 1, stop
-    return table[:size]
+    return size

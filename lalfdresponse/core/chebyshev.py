@@ -32,13 +32,17 @@ def nodes_between(lower: float, upper: float) -> Lanes:
     return 0.5 * (lower + upper) + 0.5 * (upper - lower) * rows_of(POINTS, 0)[0]
 
 
-@compiled
 def nodes(lower: RealArray, upper: RealArray) -> RealArray:
     """The nodes of each interval, shape (intervals, NODES)."""
-    result = np.empty((lower.size, NODES))
-    for i in range(lower.size):
-        rows_of(result, 0)[i] = nodes_between(lower[i], upper[i])
+    result = np.empty((len(lower), NODES))
+    _nodes(lower, upper, result)
     return result
+
+
+@compiled
+def _nodes(lower: RealArray, upper: RealArray, out: RealArray) -> None:
+    for i in range(lower.size):
+        rows_of(out, 0)[i] = nodes_between(lower[i], upper[i])
 
 
 @inlined
@@ -74,6 +78,15 @@ def _fit_rows(values: RealArray, series: RealArray) -> None:
 
 
 @inlined
+def horner(terms: Rows, row: int, count: int, x: Lanes) -> Lanes:
+    """The first ``count`` terms of a row, at x."""
+    total = spread(terms[row, count - 1])
+    for k in range(count - 2, -1, -1):
+        total = total * x + terms[row, k]
+    return total
+
+
+@inlined
 def recentred(rows: Rows, row: int, shift: float, ratio: float) -> Lanes:
     """A row's polynomial p, as the coefficients of p(shift + ratio x).
 
@@ -94,24 +107,42 @@ def product(values: RealArray, matrix: RealArray) -> RealArray:
     return np.concatenate(pieces).reshape(values.shape)
 
 
-@compiled
 def split(
     lower: RealArray, upper: RealArray, counts: IntegerArray
 ) -> tuple[RealArray, RealArray, IntegerArray]:
     """Cut each interval into equal parts. Returns their ends and the index of the interval they came from."""
-    total = 0
-    for count in counts:
-        total += count
-    new_lower, new_upper, parent = np.empty(total), np.empty(total), np.empty(total, np.int64)
+    total = int(counts.sum())
+    parts = np.empty(total), np.empty(total), np.empty(total, np.int64)
+    _split(lower, upper, counts, *parts)
+    return parts
+
+
+@inlined
+def cut_evenly(
+    lower: float, upper: float, count: int, at: int, new_lower: RealArray, new_upper: RealArray
+) -> None:
+    """Write the ends of ``count`` equal parts from index ``at``."""
+    edge = lower
+    for part in range(1, count + 1):
+        new_lower[at + part - 1] = edge
+        edge = upper if part == count else lower + (upper - lower) * part / count
+        new_upper[at + part - 1] = edge
+
+
+@compiled
+def _split(
+    lower: RealArray,
+    upper: RealArray,
+    counts: IntegerArray,
+    new_lower: RealArray,
+    new_upper: RealArray,
+    parent: IntegerArray,
+) -> None:
     at = 0
     for i in range(lower.size):
-        edge = lower[i]
-        for part in range(1, counts[i] + 1):
-            new_lower[at], parent[at] = edge, i
-            edge = upper[i] if part == counts[i] else lower[i] + (upper[i] - lower[i]) * part / counts[i]
-            new_upper[at] = edge
-            at += 1
-    return new_lower, new_upper, parent
+        cut_evenly(lower[i], upper[i], counts[i], at, new_lower, new_upper)
+        for _ in range(counts[i]):
+            parent[at], at = i, at + 1
 
 
 class Fitted(NamedTuple):
@@ -148,7 +179,7 @@ def refine(
         coefficients, excess, worst = attempt(lower, upper, tag)
         found, is_converged = (lower, upper, tag, coefficients, excess), worst <= 1
         if is_converged and not accepted:
-            return Fitted(*found, True)
+            return Fitted(lower, upper, tag, coefficients, excess, True)
         if is_converged or not attempts_left:
             accepted.append(found)
             break

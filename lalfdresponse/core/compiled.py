@@ -15,11 +15,13 @@ from .lanes import Lanes, fused_multiply_add, magnitude, polynomial, rint
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _COMPILED_LAYERS = ("core", "precession", "detectors", "adapters")
-# No reassociation: the range reductions below depend on the order of operations.
+# Loops allocate nothing. Handing an array back costs more than most of them do, and counting references
+# would take a third of the compilation.
 _OPTIONS: dict[str, Any] = {
+    "_nrt": False,
     "nogil": True,
     "error_model": "numpy",
-    "fastmath": {"contract", "nsz"},
+    "fastmath": {"contract", "nsz"},  # no reassociation: the range reductions depend on the order
     "no_cfunc_wrapper": True,
 }
 _INLINE_OPTIONS: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}

@@ -11,16 +11,37 @@ from .arrays import IntegerArray, RealArray
 from .chebyshev import NODES, nodes_between, recentred
 from .compiled import compiled, inlined
 from .fitting import ERROR, SIZE
-from .lanes import Lanes, Rows, complex_scratch, join, largest, power, rows_of, scratch, spread, total
-from .orders import BANDWIDTH, DELAY_ORDER, MAXIMUM_ORDER, ORDER
+from .lanes import (
+    Lanes,
+    Rows,
+    complex_scratch,
+    join,
+    largest,
+    power,
+    rows_of,
+    scratch,
+    spread,
+    total,
+)
+from .orders import BANDWIDTH, DELAY_ORDER, MAXIMUM_ORDER, ORDER, SHAPE, WEIGHTS
 from .panels import TERMS, part_of, taylor_terms
-from .patches import DELAY_TAIL, FIRST, FREQUENCIES, HIGHEST, LAST, LOWEST, MOST_TIMES, START, TAIL, TIMES
+from .patches import (
+    DECAY,
+    DELAY_TAIL,
+    FIRST,
+    FREQUENCIES,
+    HIGHEST,
+    LAST,
+    LOWEST,
+    MOST_TIMES,
+    START,
+    TAIL,
+    TIMES,
+)
 
-#: The most components that a mode may have.
-MOST_INPUTS = 2
 _POWERS, _SLOPES = 2 * MAXIMUM_ORDER + 1, 3
 _TIME_ROWS, _FREQUENCY_ROWS = _POWERS * MOST_TIMES, _SLOPES * NODES
-_MODE_ROWS, _WEIGHT_ROWS = TERMS * (1 + 2 * MOST_INPUTS), MOST_INPUTS * _SLOPES * MOST_TIMES
+_MODE_ROWS, _FOLDED_ROWS, _WEIGHT_ROWS = 2 * TERMS, 2 * MOST_TIMES, _SLOPES * MOST_TIMES
 #: Steepness is not measured on a finer scale than this many radians across half a patch.
 _LEAST_TURN = 3e-3
 
@@ -49,7 +70,9 @@ def _exponential(cycles: Rows, lowest: int, highest: int, powers: int, out: Rows
 
 
 @inlined
-def _weigh(series: Rows, doppler: Rows, in_time: Rows, times: int, powers: int, slope: int, out: Rows, first: int) -> None:
+def _weigh(
+    series: Rows, doppler: Rows, in_time: Rows, times: int, powers: int, slope: int, out: Rows, first: int
+) -> None:
     """What Σ series[n - slope] (i∂)ⁿ makes of doppler × T_p, for each p: the weights of a patch's terms in time."""
     for k in range(powers):
         weight, factor = spread(0j), 1 + 0j
@@ -60,6 +83,17 @@ def _weigh(series: Rows, doppler: Rows, in_time: Rows, times: int, powers: int, 
         for p in range(k, times):
             term = weight * in_time[k * times + p]
             out[first + p] = out[first + p] + term if k else term
+
+
+@inlined
+def _fold(kernel: Rows, need: Rows, inputs: int, stride: int, times: int, out: Rows) -> None:
+    """One channel's terms, summed over the inputs with the mode's weights."""
+    for p in range(times):
+        term = spread(0j)
+        for row in range(0, 2 * inputs, 2):
+            weight = complex(need[0, WEIGHTS + row], need[0, WEIGHTS + row + 1])
+            term += weight * join(kernel[p * stride + row], kernel[p * stride + row + 1])
+        out[2 * p], out[2 * p + 1] = term.real, term.imag
 
 
 @compiled
@@ -77,92 +111,105 @@ def expand_on_patches(
     delays: RealArray,
     delay_spread: float,
     sums: RealArray,
-) -> tuple[RealArray, RealArray, RealArray]:
-    """The values, notes and carriers that ``fit_panels`` takes.
+    values: RealArray,
+    notes: RealArray,
+    carriers: RealArray,
+) -> None:
+    """Fill the values, notes and carriers that ``fit_panels`` takes.
 
     ``sums`` (panels, 4) gathers |K a|², and the same of its first and second derivatives in time and of its first
     in frequency, on the scales that the orders' estimates assume.
     """
-    count, inputs = lower.size, coefficients.shape[1] // 2
-    mode_rows, patch_rows = coefficients.shape[1], terms.shape[1]
-    channels = patch_rows // (2 * inputs)
-    values, notes, carriers = np.empty((count, 1 + 2 * channels, NODES)), np.empty((count, 2)), np.empty((count, NODES))
+    inputs, channels = coefficients.shape[1] // 2, values.shape[1] // 2
     mode, in_time, in_frequency = scratch(_MODE_ROWS), scratch(_TIME_ROWS), scratch(_FREQUENCY_ROWS)
-    cycles, weights = scratch(_POWERS), complex_scratch(_WEIGHT_ROWS)
+    cycles, folded, weights = scratch(_POWERS), scratch(_FOLDED_ROWS), complex_scratch(_WEIGHT_ROWS)
     chirp, doppler, series = complex_scratch(_POWERS), complex_scratch(_POWERS), complex_scratch(_POWERS)
-    for interval in range(count):
-        panel, patch = parent[interval], rows_of(table, owner[interval] * table.shape[1])
-        powers, slopes = 2 * int(needs[interval, ORDER]) + 1, int(needs[interval, DELAY_ORDER]) + 1
+    for interval in range(lower.size):
+        panel, need = parent[interval], rows_of(needs, interval * needs.shape[1])
+        patch, own = (
+            rows_of(table, owner[interval] * NODES),
+            rows_of(coefficients, panel * (2 * inputs + 1) * NODES),
+        )
+        powers, slopes = 2 * int(need[0, ORDER]) + 1, int(need[0, DELAY_ORDER]) + 1
         across, along, start = int(patch[0, FREQUENCIES]), int(patch[0, TIMES]), int(patch[0, START])
-        own, out = rows_of(coefficients, panel * mode_rows * NODES), rows_of(values, interval * values.shape[1] * NODES)
+        out = rows_of(values, interval * (2 * channels + 1) * NODES)
         shift, ratio = part_of(panel_lower[panel], panel_upper[panel], lower[interval], upper[interval])
         rows_of(carriers, 0)[interval] = recentred(own, 0, shift, ratio)
 
         # Frequency is counted in the unit that makes -ν equal to i∂ on the patch's own time, from -1 to 1.
         frequencies = nodes_between(lower[interval], upper[interval])
         unit, width = 1 / (np.pi * (patch[0, LAST] - patch[0, FIRST])), patch[0, HIGHEST] - patch[0, LOWEST]
-        x, scale = shift + ratio * nodes_between(-1.0, 1.0), 2 * unit / (panel_upper[panel] - panel_lower[panel])
-        size = spread(0.0)
-        for row in range(mode_rows):
-            taylor_terms(own, row, x, scale, mode, row * TERMS)
-            if row:
-                size += mode[row * TERMS] * mode[row * TERMS]
-        _basis(-2 * np.pi * mode[1] - np.pi * unit * (patch[0, FIRST] + patch[0, LAST]), along, powers, in_time)
-        _basis((2 * frequencies - (patch[0, LOWEST] + patch[0, HIGHEST])) * (1 / width), across, slopes, in_frequency)
+        x, scale = (
+            shift + ratio * nodes_between(-1.0, 1.0),
+            2 * unit / (panel_upper[panel] - panel_lower[panel]),
+        )
+        for part in range(2):
+            taylor_terms(own, part * int(need[0, SHAPE]), x, scale, mode, part * TERMS)
+        _basis(
+            -2 * np.pi * mode[1] - np.pi * unit * (patch[0, FIRST] + patch[0, LAST]), along, powers, in_time
+        )
+        _basis(
+            (2 * frequencies - (patch[0, LOWEST] + patch[0, HIGHEST])) * (1 / width),
+            across,
+            slopes,
+            in_frequency,
+        )
         for k in range(powers):
             delay = spread(0.0)
             for p in range(k, along):
-                delay += delays[start + p] * in_time[k * along + p]
+                delay += rows_of(delays, start)[0, p] * in_time[k * along + p]
             cycles[k] = frequencies * delay
         out[0] = cycles[0]
         _exponential(cycles, 1, powers, powers, doppler)
         _exponential(mode, 2, TERMS - 1, powers, chirp)
-        for component in range(inputs):
-            real = (2 * component + 1) * TERMS
+        for n in range(powers):
+            term = spread(0j)
+            for j in range(min(n + 1, TERMS)):
+                term += mode[TERMS + j] * chirp[n - j]
+            series[n] = term
+        for slope in range(slopes):
+            _weigh(series, doppler, in_time, along, powers, slope, weights, slope * along)
             for n in range(powers):
-                term = spread(0j)
-                for j in range(min(n + 1, TERMS)):
-                    term += join(mode[real + j], mode[real + TERMS + j]) * chirp[n - j]
-                series[n] = term
-            for slope in range(slopes):
-                _weigh(series, doppler, in_time, along, powers, slope, weights, (component * slopes + slope) * along)
-                for n in range(powers):
-                    series[n] *= 2 * unit / width
+                series[n] *= 2 * unit / width
 
-        turn = max(needs[interval, BANDWIDTH] / unit, _LEAST_TURN)
-        span = 0.5 / (width * (1 / lower[interval] + 2 * np.pi * delay_spread))
-        strength = tails = spread(0.0)
+        strength = tails = level = rate = bend = tilt = spread(0.0)
         for channel in range(channels):
-            response = level = rate = bend = tilt = spread(0j)
-            for component in range(inputs):
-                real = (2 * component + 1) * TERMS
-                amplitude = join(mode[real], mode[real + TERMS])
-                for slope in range(slopes):
-                    value = first = second = spread(0j)
-                    for p in range(along):
-                        row = rows_of(terms, ((start + p) * patch_rows + 2 * (channel * inputs + component)) * NODES)
-                        factor = spread(0j)
-                        for q in range(slope, across):
-                            factor += complex(row[0, q], row[1, q]) * in_frequency[slope * across + q]
-                        term = weights[(component * slopes + slope) * along + p] * factor
-                        response += term
-                        value += in_time[p] * factor
-                        if not slope:
-                            first += in_time[along + p] * factor
-                            second += in_time[2 * along + p] * factor
-                        if p >= along - 2:
-                            tails += power(term)
+            kernel = rows_of(terms, 2 * inputs * (start * channels + channel) * NODES)
+            _fold(kernel, need, inputs, 2 * inputs * channels, along, folded)
+            response = spread(0j)
+            for slope in range(slopes):
+                value = first = second = spread(0j)
+                for p in range(along):
+                    factor = spread(0j)
+                    for q in range(slope, across):
+                        factor += (
+                            complex(folded[2 * p, q], folded[2 * p + 1, q]) * in_frequency[slope * across + q]
+                        )
+                    term = weights[slope * along + p] * factor
+                    response, value = response + term, value + in_time[p] * factor
                     if not slope:
-                        level, rate, bend = level + amplitude * value, rate + amplitude * first, bend + amplitude * second
-                    elif slope == 1:
-                        tilt += amplitude * value
+                        first, second = (
+                            first + in_time[along + p] * factor,
+                            second + in_time[2 * along + p] * factor,
+                        )
+                    if p >= along - 2:
+                        tails += power(term * (patch[0, DECAY] if p < along - 1 else 1.0))
+                if not slope:
+                    level, rate, bend = level + power(value), rate + power(first), bend + power(second)
+                elif slope == 1:
+                    tilt += power(value)
             out[2 * channel + 1], out[2 * channel + 2] = response.real, response.imag
             strength += power(response)
-            sums[panel, 0] += total(power(level))
-            sums[panel, 1] += total(power(rate)) / (turn * turn)
-            sums[panel, 2] += total(power(bend)) * 4 / (turn * turn * turn * turn)
-            sums[panel, 3] += total(power(tilt)) * span * span
-        error = np.sqrt(total(tails + size * patch[0, TAIL]) / (total(strength) + 1e-300))
-        notes[interval, SIZE] = np.sqrt(largest(size))
+
+        size, norm = mode[TERMS] * mode[TERMS], 0.0
+        for row in range(2 * inputs):
+            norm += need[0, WEIGHTS + row] * need[0, WEIGHTS + row]
+        turn, gathered = max(need[0, BANDWIDTH] / unit, _LEAST_TURN), rows_of(sums, 4 * panel)
+        span = 0.5 / (width * (1 / lower[interval] + 2 * np.pi * delay_spread))
+        gathered[0, 0] += total(size * level)
+        gathered[0, 1] += total(size * rate) / (turn * turn)
+        gathered[0, 2] += total(size * bend) * 4 / (turn * turn * turn * turn)
+        gathered[0, 3] += total(size * tilt) * span * span
+        error = np.sqrt(total(tails + size * (norm * patch[0, TAIL])) / (total(strength) + 1e-300))
+        notes[interval, SIZE] = np.sqrt(norm * largest(size))
         notes[interval, ERROR] = error + 2 * np.pi * upper[interval] * patch[0, DELAY_TAIL]
-    return values, notes, carriers

@@ -79,9 +79,7 @@ def _comb_rule(method: Comb, panels: Panels, kernel: Kernel, tolerance: float) -
             f"Comb's period = {method.period:g} s is not the detector's, {period:.10g} s. Leave it out."
         )
     truncation = method.truncation or tolerance / 10
-    return lambda frequencies, taylor: comb_response(
-        panels, kernel, period, truncation, frequencies, taylor
-    )
+    return lambda frequencies, taylor: comb_response(panels, kernel, period, truncation, frequencies, taylor)
 
 
 def _convolution_rule(method: Convolution, panels: Panels, kernel: Kernel) -> tuple[Rule, list[float]]:

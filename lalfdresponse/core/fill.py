@@ -6,9 +6,21 @@ On a dense grid a block of bins is so narrow that a few terms stand in for the p
 import numpy as np
 
 from .arrays import IntegerArray, RealArray
-from .chebyshev import NODES, recentred
+from .chebyshev import NODES, horner, recentred
 from .compiled import compiled, fractional_product, inlined, rough_cos_sin
-from .lanes import WIDTH, Lanes, Rows, counting, join, magnitude, rint, rows_of, scratch, spread, write_complex
+from .lanes import (
+    WIDTH,
+    Lanes,
+    Rows,
+    counting,
+    join,
+    magnitude,
+    rint,
+    rows_of,
+    scratch,
+    spread,
+    write_complex,
+)
 from .output import index_at, row_from
 
 _BLOCK, _LEAST_BLOCK = 512, 96  # bins
@@ -36,14 +48,6 @@ def _shorten(whole: Rows, rows: int, shift: float, ratio: float, terms: Rows, sp
             sizes += magnitude(terms[row])
     spare[0], spare[1] = magnitude(terms[0]), sizes
     return _terms_needed(spare, 0, _ERROR / (2 * np.pi)), _terms_needed(spare, 1, _ERROR * spare[1, 0])
-
-
-@inlined
-def _horner(terms: Rows, row: int, count: int, x: Lanes) -> Lanes:
-    total = spread(terms[row, count - 1])
-    for k in range(count - 2, -1, -1):
-        total = total * x + terms[row, k]
-    return total
 
 
 @inlined
@@ -100,13 +104,15 @@ def add_panels(
     stop: int,
     addresses: IntegerArray,
     blank: int,
+    shortened: RealArray,
+    progress: IntegerArray,
 ) -> None:
     """Add every panel, times exp(-2πi f delay), to the rows at ``addresses``.
 
-    If ``blank`` is not 0, it is the rows' length, and what they hold counts as zero.
+    If ``blank`` is not 0, it is the rows' length, and what they hold counts as zero. The last two are room to work:
+    for one panel's rows, and for two indices of each panel.
     """
     rows, spare = coefficients.shape[1], scratch(2)
-    shortened, progress = np.empty((rows, NODES)), np.empty((lower.size, 2), np.int64)
     for panel in range(lower.size):
         progress[panel, 0] = index_at(values, origin, step, first, stop, lower[panel])
         progress[panel, 1] = index_at(values, origin, step, first, stop, upper[panel])
@@ -118,7 +124,11 @@ def add_panels(
             while progress[panel, 0] < min(progress[panel, 1], chunk_end):
                 at = progress[panel, 0]
                 end = progress[panel, 0] = min(at + _BLOCK, min(progress[panel, 1], chunk_end))
-                terms, phase_terms, amplitude_terms = rows_of(coefficients, panel * rows * NODES), NODES, NODES
+                terms, phase_terms, amplitude_terms = (
+                    rows_of(coefficients, panel * rows * NODES),
+                    NODES,
+                    NODES,
+                )
                 middle, scale = 0.5 * (lower[panel] + upper[panel]), 2 / (upper[panel] - lower[panel])
                 lowest = origin + at * step if step > 0 else values[at]
                 half_width = 0.5 * ((end - 1 - at) * step if step > 0 else values[end - 1] - lowest)
@@ -138,7 +148,7 @@ def add_panels(
                 for run in range(at, end, WIDTH):
                     frequencies = frequencies_from(values, origin, step, run, spare)
                     x = (frequencies - middle) * scale
-                    cycles = _horner(terms, 0, phase_terms, x)
+                    cycles = horner(terms, 0, phase_terms, x)
                     if not is_short:
                         cycles -= fractional_product(frequencies, delay)
                     cosine, sine = rough_cos_sin(cycles)

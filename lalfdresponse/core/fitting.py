@@ -20,20 +20,22 @@ def fit_panels(
     notes: RealArray,
     carriers: RealArray,
     level: RealArray,
+    measures: bool,
     lowest: float,
     highest: float,
     averaging: float,
     allowed: float,
-) -> tuple[RealArray, float, float, RealArray]:
+    excess: RealArray,
+) -> tuple[float, float, int]:
     """Turn ``values`` (panels, rows, NODES) into coefficients, in place, and add any ``carriers`` to the phases.
 
     ``notes`` give the SIZE of the input mode, since a weak mode may be relatively less exact, and the relative
-    ERROR that the values already have. An empty ``level`` is measured from these panels.
-    Returns each panel's error over what is ``allowed``, the largest of those, the most rounding in a phase, and
-    the level.
+    ERROR that the values already have. If it ``measures``, the level is tabulated from these panels.
+    ``excess`` gets each panel's error over what is ``allowed``. Returns the largest, the most rounding in a
+    phase, and the level's length.
     """
     count, rows, series = lower.size, values.shape[1], scratch(1)
-    excess, coefficients = np.empty(count), rows_of(values, 0)
+    coefficients = rows_of(values, 0)
     worst = most_noise = 0.0
     for panel in range(count):
         size = tail = phase_error = 0.0
@@ -50,15 +52,17 @@ def fit_panels(
         excess[panel] = np.sqrt(tail / (size + 1e-300)) + phase_error + notes[panel, ERROR]
         if carriers.size:
             coefficients[panel * rows] += rows_of(carriers, 0)[panel]
-    if not level.size:
-        level = tabulate(lower, upper, values, lowest, highest)
+    if measures:
+        level = level[: tabulate(lower, upper, values, lowest, highest, level)]
     for panel in range(count):
         centre, width = 0.5 * (lower[panel] + upper[panel]), upper[panel] - lower[panel]
         # The error is even across a panel, so where the signal dies away it counts most at the far end.
         middle = level_at(level, centre)
-        weight = min(1.0, notes[panel, SIZE] / middle) * max(1.0, middle / (3 * level_at(level, upper[panel])))
+        weight = min(1.0, notes[panel, SIZE] / middle) * max(
+            1.0, middle / (3 * level_at(level, upper[panel]))
+        )
         # A narrow panel is little of its octave, and may err more.
         narrowness = np.sqrt(min(centre, highest - lowest) / (8 * width))
         excess[panel] *= weight / allowed / min(max(1.0, narrowness), averaging)
         worst = max(worst, excess[panel]) if excess[panel] < np.inf else np.inf
-    return excess, worst, most_noise, level
+    return worst, most_noise, len(level)

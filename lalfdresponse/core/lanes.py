@@ -11,7 +11,14 @@ from typing import Any, TypeAlias
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, make_attribute_wrapper, models, register_model, type_callable
+from numba.extending import (
+    intrinsic,
+    lower_builtin,
+    make_attribute_wrapper,
+    models,
+    register_model,
+    type_callable,
+)
 
 WIDTH = 16
 Lanes: TypeAlias = Any
@@ -131,7 +138,9 @@ def _call(builder: Any, name: str, *values: Any) -> Any:
     """One of LLVM's elementwise functions, on doubles or on vectors."""
     kind = values[0].type
     name = f"llvm.{name}.{f'v{WIDTH}' if kind == _VECTOR else ''}f64"
-    function = cgutils.get_or_insert_function(builder.module, ir.FunctionType(kind, [kind] * len(values)), name)
+    function = cgutils.get_or_insert_function(
+        builder.module, ir.FunctionType(kind, [kind] * len(values)), name
+    )
     return builder.call(function, values)
 
 
@@ -140,7 +149,8 @@ def _elementwise(name: str) -> Any:
 
 
 #: These take a double or real lanes.
-rint, magnitude, root = _elementwise("rint"), _elementwise("fabs"), _elementwise("sqrt")
+rint, magnitude, root, logarithm, exponential = map(_elementwise, ("rint", "fabs", "sqrt", "log", "exp"))
+with_sign = _primitive(lambda a, b: a)(lambda context, builder, kinds, a, b: _call(builder, "copysign", a, b))
 
 
 @_primitive(lambda a, b, c: a)
@@ -189,19 +199,29 @@ def power(context: Any, builder: Any, kinds: Any, value: Any) -> Any:
     return builder.fadd(*(builder.fmul(part, part) for part in _parts(context, builder, kinds[0], value)))
 
 
-def _reduction(combine: Callable[[Any, Any, Any], Any]) -> Any:
-    def emit(context: Any, builder: Any, kinds: Any, value: Any) -> Any:
-        while (size := value.type.count) > 1:
-            halves = (_shuffle(builder, value, value, range(at, at + size // 2)) for at in (0, size // 2))
-            value = combine(builder, *halves)
-        return builder.extract_element(value, _INDEX(0))
+def _halved(builder: Any, value: Any, combine: Callable[[Any, Any], Any], count: int) -> list[Any]:
+    """Combine a vector's halves until ``count`` doubles are left."""
+    while (size := value.type.count) > count:
+        value = combine(
+            *(_shuffle(builder, value, value, range(at, at + size // 2)) for at in (0, size // 2))
+        )
+    return [builder.extract_element(value, _INDEX(k)) for k in range(count)]
 
-    return _primitive(lambda value: types.float64)(emit)
+
+@_primitive(lambda value: types.float64)
+def total(context: Any, builder: Any, kinds: Any, value: Any) -> Any:
+    return _halved(builder, value, builder.fadd, 1)[0]
 
 
-#: Over all the lanes.
-total = _reduction(lambda builder, a, b: builder.fadd(a, b))
-largest = _reduction(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+@_primitive(lambda value: types.UniTuple(types.float64, 2))
+def pair_total(context: Any, builder: Any, kinds: Any, value: Any) -> Any:
+    """The sums of the even and of the odd lanes."""
+    return cgutils.pack_array(builder, _halved(builder, value, builder.fadd, 2))
+
+
+@_primitive(lambda value: types.float64)
+def largest(context: Any, builder: Any, kinds: Any, value: Any) -> Any:
+    return _halved(builder, value, lambda a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b), 1)[0]
 
 
 @_primitive(lambda array, first: _Rows(_REAL))
@@ -251,7 +271,9 @@ type_callable(operator.getitem)(
 )
 type_callable(operator.setitem)(
     lambda context: (
-        lambda rows, index, value: types.none if isinstance(rows, _Rows) and value == _item(rows, index) else None
+        lambda rows, index, value: (
+            types.none if isinstance(rows, _Rows) and value == _item(rows, index) else None
+        )
     )
 )
 

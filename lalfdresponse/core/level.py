@@ -3,14 +3,17 @@
 import numpy as np
 
 from .arrays import ComplexArray, RealArray
-from .chebyshev import NODES
+from .chebyshev import NODES, horner
 from .compiled import compiled, inlined
-from .output import index_at
+from .lanes import rows_of, scratch, spread
+
 
 #: Where the amplitude falls below this part of its level nearby, as past the ringdown, there is no signal.
 NO_SIGNAL = 3e-4
 #: The relative rounding error of a model's phase.
 _PHASE_ROUNDING = 1e-15
+#: Room for a level: a hundred octaves.
+MOST_LEVELS = 420
 
 
 @inlined
@@ -36,10 +39,19 @@ def inspiral_share(
 
 
 @inlined
+def _first_from(level: RealArray, stop: int, frequency: float) -> int:
+    first = 0
+    while first < stop:
+        middle = (first + stop) >> 1
+        first, stop = (middle + 1, stop) if level[middle, 0] < frequency else (first, middle)
+    return first
+
+
+@inlined
 def level_at(level: RealArray, frequency: float) -> float:
     """The lower of the tabulated levels either side of a frequency."""
-    above = index_at(level[0], 0.0, 0.0, 0, level.shape[1] - 1, frequency)
-    return min(level[1, above], level[1, max(above - 1, 0)])
+    above = _first_from(level, len(level) - 1, frequency)
+    return min(level[above, 1], level[max(above - 1, 0), 1])
 
 
 @inlined
@@ -65,7 +77,9 @@ def rounded_band(
     """The band above ``lowest`` where rounding in the phase exceeds the tolerance. It is empty if reversed."""
     start, end = np.inf, 0.0
     for panel in range(lower.size):
-        noise = phase_rounding(coefficients[panel, 0, 0], coefficients[panel, 0, 1], lower[panel], upper[panel])
+        noise = phase_rounding(
+            coefficients[panel, 0, 0], coefficients[panel, 0, 1], lower[panel], upper[panel]
+        )
         weight = _middle_amplitude(coefficients, panel) / level_at(level, lower[panel])
         if noise * min(weight, 1.0) > tolerance and upper[panel] > lowest:
             start, end = min(start, lower[panel]), max(end, upper[panel])
@@ -74,49 +88,48 @@ def rounded_band(
 
 @compiled
 def tabulate(
-    lower: RealArray, upper: RealArray, coefficients: RealArray, start: float, end: float
-) -> RealArray:
-    """The level of some panels: a row of frequencies, and a row of amplitudes.
+    lower: RealArray, upper: RealArray, coefficients: RealArray, start: float, end: float, level: RealArray
+) -> int:
+    """Fill rows of a frequency and an amplitude with the level of some panels, and count them.
 
     The frequencies are a quarter of an octave apart, or closer within a narrow band from ``start`` to ``end``.
     """
-    lowest, highest = np.inf, 0.0
+    frequency, highest, rows = np.inf, 0.0, coefficients.shape[1]
     for panel in range(lower.size):
-        lowest, highest = min(lowest, lower[panel]), max(highest, upper[panel])
-    highest -= 1e-3 * min(highest - lowest, 1e-6 * highest)
+        frequency, highest = min(frequency, lower[panel]), max(highest, upper[panel])
+    highest -= 1e-3 * min(highest - frequency, 1e-6 * highest)
     coarse = 2**0.25
-    fine = min(coarse, max((end / start) ** (1 / 12), 1 + 1e-12))
-    points, count, frequency = np.empty(20 + int(4 * np.log2(highest / lowest))), 1, lowest
-    points[0] = lowest
-    while frequency < highest:
+    fine = coarse if end > 8 * start else max((end / start) ** (1 / 12), 1 + 1e-12)
+    for count in range(1, len(level) + 1):
+        level[count - 1, 0], level[count - 1, 1] = frequency, 0.0
+        if frequency >= highest:
+            break
         ratio = fine if start <= frequency <= end else coarse
-        frequency = min(frequency * ratio, start if frequency < start else np.inf, highest)
-        points[count] = frequency
-        count += 1
-    level = np.empty((2, count))
-    for i in range(count):
-        level[0, i], level[1, i] = points[i], 0.0
+        frequency = min(frequency * ratio, min(start if frequency < start else np.inf, highest))
+    table, points, terms = rows_of(coefficients, 0), scratch(1), scratch(1)
     for panel in range(lower.size):
-        i = index_at(level[0], 0.0, 0.0, 0, count, lower[panel])
-        while i < count and level[0, i] < upper[panel]:
-            x = (2 * level[0, i] - lower[panel] - upper[panel]) / (upper[panel] - lower[panel])
-            for row in range(1, coefficients.shape[1]):
-                value = 0.0
-                for k in range(NODES - 1, -1, -1):
-                    value = value * x + coefficients[panel, row, k]
-                level[1, i] += value * value
-            i += 1
+        first, stop = _first_from(level, count, lower[panel]), _first_from(level, count, upper[panel])
+        for run in range(first, stop, NODES):
+            for k in range(NODES):
+                points[0, k] = level[min(run + k, stop - 1), 0]
+            x = (2 * points[0] - (lower[panel] + upper[panel])) * (1 / (upper[panel] - lower[panel]))
+            terms[0] = spread(0.0)
+            for row in range(panel * rows + 1, (panel + 1) * rows):
+                value = horner(table, row, NODES, x)
+                terms[0] += value * value
+            for k in range(min(NODES, stop - run)):
+                level[run + k, 1] += terms[0, k]
     # The floor falls away from the signal as f² or 1/f², more steeply than any inspiral.
     rising = falling = 0.0
     for i in range(count):
-        level[1, i] = np.sqrt(level[1, i])
-    for i in range(count):
-        falling = max(falling * (level[0, max(i - 1, 0)] / level[0, i]) ** 2, level[1, i])
-        level[1, i] = max(level[1, i], NO_SIGNAL * falling, 1e-150)
+        size, square = np.sqrt(level[i, 1]), level[i, 0] * level[i, 0]
+        falling = max(falling, size * square)
+        level[i, 1] = max(size, max(NO_SIGNAL * falling / square, 1e-150))
     for i in range(count - 1, -1, -1):
-        rising = max(rising * (level[0, i] / level[0, min(i + 1, count - 1)]) ** 2, level[1, i])
-        level[1, i] = max(level[1, i], NO_SIGNAL * rising)
-    return level
+        square = level[i, 0] * level[i, 0]
+        rising = max(rising, level[i, 1] / square)
+        level[i, 1] = max(level[i, 1], NO_SIGNAL * rising * square)
+    return count
 
 
 @compiled

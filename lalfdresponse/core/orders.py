@@ -9,16 +9,18 @@ import numpy as np
 from .arrays import IntegerArray, RealArray
 from .budget import Budget
 from .chebyshev import NODES, nodes_between
-from .compiled import compiled
+from .compiled import compiled, inlined
 from .kernel import Kernel
-from .lanes import largest, magnitude, root, rows_of, scratch, spread
+from .lanes import Rows, largest, magnitude, rows_of, scratch, total
 from .level import level_at
 from .panels import TERMS, Panels, taylor_terms
 
 MAXIMUM_ORDER = 6
 # The columns of an interval's needs. The order is N, or 0 if none will do; K's dependence on frequency is kept
 # through the delay order. The timescale is the longest of the mode's, such as T_f and T_A1.
-ORDER, DELAY_ORDER, BANDWIDTH, EARLY, LATE, TIMESCALE, _COLUMNS = range(7)
+ORDER, DELAY_ORDER, BANDWIDTH, EARLY, LATE, TIMESCALE = range(6)
+# A mode's components share one shape: they are the WEIGHTS, real and imaginary in turn, times the row SHAPE.
+SHAPE, WEIGHTS = 6, 7
 
 _SHARE = 0.7
 #: The first, middle and last node.
@@ -40,13 +42,44 @@ def choose_orders(
 
     ``steepness`` multiplies the estimated errors on each panel.
     """
-    needs, sizes, probes, early, late = _survey(
-        panels.lower, panels.upper, panels.coefficients, lower, upper, index
+    count = len(index) * _PROBES
+    needs, sizes = (
+        np.empty((len(index), WEIGHTS + panels.coefficients.shape[1] - 1)),
+        np.empty((count, 2 * TERMS)),
+    )
+    probes, early, late = np.empty(count), np.empty(count), np.empty(count)
+    _survey(
+        panels.lower,
+        panels.upper,
+        panels.coefficients,
+        lower,
+        upper,
+        index,
+        needs,
+        sizes,
+        probes,
+        early,
+        late,
     )
     bandwidth = kernel.bandwidth(probes, early, late)
     return needs, _orders(
         needs, sizes, probes, bandwidth, index, steepness, kernel.delay_spread, budget.level, budget.tolerance
     )
+
+
+@inlined
+def _factorise(own: Rows, rows: int, need: Rows) -> float:
+    """Set a panel's SHAPE, which is its strongest row, and its WEIGHTS. Returns their norm."""
+    shape, strongest, norm = 1, 1e-300, 0.0
+    for row in range(1, rows):
+        strength = total(own[row] * own[row])
+        if strength > strongest:
+            shape, strongest = row, strength
+    need[0, SHAPE] = float(shape)
+    for row in range(1, rows):
+        weight = need[0, WEIGHTS + row - 1] = total(own[row] * own[shape]) / strongest
+        norm += weight * weight
+    return np.sqrt(norm)
 
 
 @compiled
@@ -57,30 +90,30 @@ def _survey(
     lower: RealArray,
     upper: RealArray,
     index: IntegerArray,
-) -> tuple[RealArray, RealArray, RealArray, RealArray, RealArray]:
-    """The intervals' times. For each probe: the sizes of the Taylor terms of the phase and then of the amplitude,
+    needs: RealArray,
+    sizes: RealArray,
+    probes: RealArray,
+    early: RealArray,
+    late: RealArray,
+) -> None:
+    """Find the intervals' times and shapes. For each probe: the sizes of the Taylor terms of the phase and then of the amplitude,
     its frequency, and the times from its neighbours' t_f to as far as the highest order reaches.
     """
-    count, rows = lower.size, coefficients.shape[1]
-    needs, sizes = np.empty((count, _COLUMNS)), np.empty((count * _PROBES, 2 * TERMS))
-    probes, early, late = np.empty(count * _PROBES), np.empty(count * _PROBES), np.empty(count * _PROBES)
-    terms, found = scratch(TERMS), scratch(_FOUND_ROWS)
-    for interval in range(count):
-        panel = index[interval]
-        scale = 2 / (panel_upper[panel] - panel_lower[panel])
+    rows, found = coefficients.shape[1], scratch(_FOUND_ROWS)
+    for interval in range(lower.size):
+        panel, need = index[interval], rows_of(needs, interval * needs.shape[1])
+        own, scale = (
+            rows_of(coefficients, panel * rows * NODES),
+            2 / (panel_upper[panel] - panel_lower[panel]),
+        )
+        norm = _factorise(own, rows, need)
         found[_FREQUENCY] = nodes_between(lower[interval], upper[interval])
         x = (found[_FREQUENCY] - 0.5 * (panel_lower[panel] + panel_upper[panel])) * scale
-        for row in range(rows):
-            taylor_terms(rows_of(coefficients, 0), panel * rows + row, x, scale, terms, 0)
-            for n in range(TERMS):
-                if row:
-                    found[TERMS + n] += terms[n] * terms[n]
-                else:
-                    found[n], found[TERMS + n] = 2 * np.pi * magnitude(terms[n]), spread(0.0)
-            if not row:
-                found[_TIME] = -1.0 * terms[1]
-        for n in range(TERMS, 2 * TERMS):
-            found[n] = root(found[n])
+        for part in range(2):
+            taylor_terms(own, part * int(need[0, SHAPE]), x, scale, found, part * TERMS)
+        found[_TIME] = -1.0 * found[1]
+        for n in range(2 * TERMS):
+            found[n] = magnitude(found[n]) * (2 * np.pi if n < TERMS else norm)
         size, times = largest(found[TERMS]) + 1e-300, found[_TIME]
         # Each term's timescale to the fourth power, as n! times the term sets it.
         second = 2 * largest(found[2] + found[TERMS + 2] / size)
@@ -88,8 +121,7 @@ def _survey(
         longest = max(max(second * second, third ** (4 / 3)), fourth)
         timescale = max(np.sqrt(np.sqrt(longest)), largest(found[TERMS + 1]) / size + 1 / lower[interval])
         timescale = timescale / (2 * np.pi) + 1e-10 * largest(magnitude(times))
-        needs[interval, EARLY], needs[interval, LATE] = -largest(-1.0 * times), largest(times)
-        needs[interval, TIMESCALE] = timescale
+        need[0, EARLY], need[0, LATE], need[0, TIMESCALE] = -largest(-1.0 * times), largest(times), timescale
         for k in range(_PROBES):
             probe, node = interval * _PROBES + k, k * (NODES - 1) // 2
             for n in range(2 * TERMS):
@@ -98,7 +130,6 @@ def _survey(
             reach = (MAXIMUM_ORDER + 0.5) * timescale
             probes[probe] = found[_FREQUENCY, node]
             early[probe], late[probe] = min(own, middle) - reach, max(own, middle) + reach
-    return needs, sizes, probes, early, late
 
 
 @compiled
@@ -140,10 +171,10 @@ def _orders(
                 order += 1
                 while known < 2 * order + 2:
                     known += 1
-                    total = 0.0
+                    term = 0.0
                     for j in range(1, min(known + 1, TERMS)):
-                        total += j * exponent[0, j] * exponential[0, known - j]
-                    exponential[0, known] = total / known
+                        term += j * exponent[0, j] * exponential[0, known - j]
+                    exponential[0, known] = term / known
                 error = floor
                 for j in range(min(2 * order + 2, TERMS)):
                     left_out = exponential[0, 2 * order + 1 - j] + exponential[0, 2 * order + 2 - j]

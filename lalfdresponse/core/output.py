@@ -1,6 +1,5 @@
 """The frequencies that a result is wanted at, and the arrays that it is summed into."""
 
-import ctypes
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
@@ -9,10 +8,10 @@ import numba
 import numpy as np
 from numba.extending import intrinsic
 
-from .arrays import ComplexArray, Mask, RealArray
-from .compiled import inlined
+from .arrays import ComplexArray, IntegerArray, Mask, RealArray
+from .compiled import compiled, inlined
 
-_UNIFORM = np.empty(0)
+_UNIFORM, _COMPLEX = np.empty(0), np.dtype(complex)
 
 
 class Frequencies(NamedTuple):
@@ -37,11 +36,11 @@ class Frequencies(NamedTuple):
 
     @property
     def lowest(self) -> float:
-        return float(self.at(self.first))
+        return self.origin + self.first * self.step if self.step else self.values.item(self.first)
 
     @property
     def highest(self) -> float:
-        return float(self.at(self.stop - 1))
+        return self.origin + (self.stop - 1) * self.step if self.step else self.values.item(self.stop - 1)
 
     def up_to(self, limit: float) -> "Frequencies":
         """Those at or below ``limit``. There may be none."""
@@ -87,11 +86,13 @@ class Output:
         self.size = len(rows[0])
         self.is_blank = True
         # Addresses let one compiled signature write to any number of separate arrays.
-        if isinstance(rows, np.ndarray):
-            first, stride = _address(rows, self.size), rows.strides[0]
-            self.addresses = np.arange(first, first + len(rows) * stride, stride)
-        else:
-            self.addresses = np.array([_address(row, self.size) for row in rows])
+        self.addresses = np.empty(len(rows), np.int64)
+        for index, block in enumerate(
+            (rows,) if isinstance(rows, np.ndarray) else [row[None] for row in rows]
+        ):
+            if block.dtype != _COMPLEX or block.shape[1] != self.size or not block.flags.carray:
+                raise TypeError("The output's rows must be complex, contiguous, writable and of one length.")
+            _find_rows(block, self.addresses, index)
         if frequencies.stop > self.size or frequencies.first < 0:
             raise TypeError("The output's rows must span its frequencies.")
 
@@ -107,10 +108,10 @@ class Output:
             self.is_blank = False
 
 
-def _address(array: Any, size: int) -> int:
-    if array.dtype != complex or array.shape[-1] != size:
-        raise TypeError("The output's rows must be complex and of one length.")
-    return ctypes.addressof(ctypes.c_char.from_buffer(array))  # which demands contiguous, writable memory
+@compiled
+def _find_rows(block: ComplexArray, addresses: IntegerArray, first: int) -> None:
+    for row in range(len(block)):
+        addresses[first + row] = np.int64(block.ctypes.data) + row * block.shape[1] * 16
 
 
 class Piece(Protocol):

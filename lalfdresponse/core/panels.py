@@ -39,18 +39,14 @@ class Panels(NamedTuple):
         return self.select(slice(*self.mode.searchsorted((mode, mode + 1))))
 
     def add_to(self, output: Output, delay: float = 0.0) -> None:
-        if len(output.addresses) != self.components:
+        count, rows, _ = self.coefficients.shape
+        if len(output.addresses) != rows // 2:
             raise TypeError("The output needs one row for each component.")
         blank, output.is_blank = output.size * output.is_blank, False
         add_panels(
-            self.lower,
-            self.upper,
-            self.coefficients,
-            float(delay),
-            *output.frequencies,
-            output.addresses,
-            blank,
-        )
+            self.lower, self.upper, self.coefficients, float(delay), *output.frequencies, output.addresses, blank,
+            np.empty((rows, NODES)), np.empty((count, 2), np.int64),
+        )  # fmt: skip
 
     def locate(self, frequencies: RealArray) -> IntegerArray:
         """The panel of each frequency, or the nearest below it, among the panels of a single mode."""
@@ -63,7 +59,9 @@ class Panels(NamedTuple):
         """
         if index is None:
             frequencies, index = frequencies[:, None], self.locate(frequencies)
-        return _expand(self.lower, self.upper, self.coefficients, index, np.ascontiguousarray(frequencies))
+        result = np.empty((frequencies.size, self.coefficients.shape[1], TERMS))
+        _expand(self.lower, self.upper, self.coefficients, index, np.ascontiguousarray(frequencies), result)
+        return result
 
     def within(self, lowest: float, highest: float) -> "Panels":
         """The panels cut down to a band."""
@@ -77,7 +75,8 @@ class Panels(NamedTuple):
     def cut(self, lower: RealArray, upper: RealArray, index: IntegerArray | None = None) -> "Panels":
         """The same polynomials on parts of the panels ``index``, which are looked up for a single mode."""
         index = self.locate(0.5 * (lower + upper)) if index is None else index
-        coefficients = _recentre(self.lower, self.upper, self.coefficients, index, lower, upper)
+        coefficients = np.empty((index.size, *self.coefficients.shape[1:]))
+        _recentre(self.lower, self.upper, self.coefficients, index, lower, upper, coefficients)
         return Panels(lower, upper, self.mode[index], coefficients)
 
 
@@ -116,10 +115,14 @@ def part_of(lower: float, upper: float, new_lower: float, new_upper: float) -> t
 
 @compiled
 def _expand(
-    lower: RealArray, upper: RealArray, coefficients: RealArray, index: IntegerArray, frequencies: RealArray
-) -> RealArray:
-    count, rows = frequencies.shape[1], coefficients.shape[1]
-    result, terms = np.empty((frequencies.size, rows, TERMS)), scratch(1)
+    lower: RealArray,
+    upper: RealArray,
+    coefficients: RealArray,
+    index: IntegerArray,
+    frequencies: RealArray,
+    out: RealArray,
+) -> None:
+    count, rows, terms = frequencies.shape[1], coefficients.shape[1], scratch(1)
     for at in range(frequencies.size):
         panel = index[at // count]
         scale = 2 / (upper[panel] - lower[panel])
@@ -127,8 +130,7 @@ def _expand(
         for row in range(rows):
             terms[0] = recentred(rows_of(coefficients, 0), panel * rows + row, x, scale)
             for n in range(TERMS):
-                result[at, row, n] = terms[0, n]
-    return result
+                out[at, row, n] = terms[0, n]
 
 
 @compiled
@@ -139,15 +141,14 @@ def _recentre(
     index: IntegerArray,
     new_lower: RealArray,
     new_upper: RealArray,
-) -> RealArray:
+    out: RealArray,
+) -> None:
     rows = coefficients.shape[1]
-    result = np.empty((index.size, rows, NODES))
     for i in range(index.size):
         shift, ratio = part_of(lower[index[i]], upper[index[i]], new_lower[i], new_upper[i])
         for row in range(rows):
             new = recentred(rows_of(coefficients, 0), index[i] * rows + row, shift, ratio)
-            rows_of(result, 0)[i * rows + row] = new
-    return result
+            rows_of(out, 0)[i * rows + row] = new
 
 
 @inlined

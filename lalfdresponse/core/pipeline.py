@@ -1,7 +1,7 @@
 """From modes, through their kernels and a gate, to the caller's arrays, by the method asked for or chosen."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+
 
 import numpy as np
 
@@ -36,7 +36,7 @@ def solve(
 
     ``log`` receives what was done. ``mirror`` receives conj S(-f) of a signal that is not real.
     """
-    frequencies = output.frequencies.up_to(max((model.cutoff for model in problem.models), default=0.0))
+    frequencies = output.frequencies.up_to(max([0.0] + [model.cutoff for model in problem.models]))
     output.frequencies = frequencies
     if frequencies.first < frequencies.stop:
         budget = Budget(tolerance, frequencies, log, margin=30 if isinstance(method, TimeDomain) else 1)
@@ -55,7 +55,8 @@ def _fill(
     mirror = output if problem.is_real else mirror
     if mirror is not None:
         mirror.frequencies = output.frequencies
-    for piece in _pieces(problem, budget, method):
+    signal = Signal(problem.models, problem.weights, budget)
+    for piece in _directly(problem, signal, method) or _pieces(problem, signal, method):
         if isinstance(piece, Segment):
             piece.add_to(output, problem.delay, mirror)
         else:
@@ -73,19 +74,24 @@ def _check_against_default(problem: Problem, output: Output, budget: Budget, met
     complain_of_difference(found, np.asarray(reference.rows), sample.values, budget, method)
 
 
-def _pieces(problem: Problem, budget: Budget, method: Method | None) -> Iterator[Panels | Segment]:
-    signal = Signal(problem.models, problem.weights, budget)
-    if problem.mode_kernels is None and problem.gate is None and (method is None or problem.kernel is None):
-        # Nothing here moves signal far in frequency, so the band asked for may be all that is needed.
-        signal.cover_request()
-        budget.complain_of_rounding(signal.panels, budget.lowest)
-        if problem.kernel is None:
-            yield signal.panels
-            return
-        check_span(signal.panels, problem.kernel, None, budget)
-        with suppress(DivergenceError):
-            yield apply_series(signal.panels, problem.kernel, budget)
-            return
+def _directly(problem: Problem, signal: Signal, method: Method | None) -> list[Panels]:
+    """The whole result from the band asked for alone, if nothing moves signal far in frequency."""
+    kernel, budget = problem.kernel, signal.budget
+    if problem.mode_kernels is not None or problem.gate is not None or not (method is None or kernel is None):
+        return []
+    signal.cover_request()
+    budget.complain_of_rounding(signal.panels, budget.lowest)
+    if kernel is None:
+        return [signal.panels]
+    check_span(signal.panels, kernel, None, budget)
+    try:
+        return [apply_series(signal.panels, kernel, budget)]
+    except DivergenceError:
+        return []
+
+
+def _pieces(problem: Problem, signal: Signal, method: Method | None) -> Iterator[Panels | Segment]:
+    budget = signal.budget
     is_exact = method is None or isinstance(method, Banded | TimeDomain)
     # The approximate methods are fitted on unbroken panels.
     final = Demand(budget, None, problem.gate, isinstance(method, TimeDomain) or not is_exact)

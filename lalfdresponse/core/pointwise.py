@@ -30,9 +30,13 @@ def refined_response(
     everywhere: bool = False,
 ) -> tuple[Panels, IntegerArray]:
     """A response where frequencies are asked for, or ``everywhere``, and the panel behind each of its own."""
-    fitted = chebyshev.refine(attempt, lower, upper, parent, None if everywhere else budget.frequencies.touches)
+    fitted = chebyshev.refine(
+        attempt, lower, upper, parent, None if everywhere else budget.frequencies.touches
+    )
     if not fitted.is_converged:
-        budget.complain_of_fit(fitted, "the response is too rough there, or lost in rounding, to interpolate.")
+        budget.complain_of_fit(
+            fitted, "the response is too rough there, or lost in rounding, to interpolate."
+        )
     return Panels(fitted.lower, fitted.upper, panels.mode[fitted.tag], fitted.coefficients), fitted.tag
 
 

@@ -34,7 +34,9 @@ class Ramp(NamedTuple):
         return self.centre + self.sigmas * self.width
 
     def __call__(self, points: RealArray) -> RealArray:
-        return _ramp(((points - self.centre) / self.width).ravel(), self.sigmas).reshape(points.shape)
+        values = ((points - self.centre) / self.width).ravel()
+        _ramp(values, self.sigmas)
+        return values.reshape(points.shape)
 
 
 def keep_between(
@@ -65,11 +67,9 @@ def _step(x: float, sigmas: float) -> float:
 
 
 @compiled
-def _ramp(offsets: RealArray, sigmas: float) -> RealArray:
-    result = np.empty(offsets.size)
+def _ramp(offsets: RealArray, sigmas: float) -> None:
     for i in range(offsets.size):
-        result[i] = 0.5 + 0.5 * _step(offsets[i], sigmas) / _step(sigmas, sigmas)
-    return result
+        offsets[i] = 0.5 + 0.5 * _step(offsets[i], sigmas) / _step(sigmas, sigmas)
 
 
 @compiled

@@ -8,7 +8,9 @@ from scipy.fft import fft
 from . import chebyshev
 from .arrays import ComplexArray, IntegerArray, RealArray
 from .compiled import compiled, fractional_product, rough_cos_sin
-from .output import Frequencies, Output, evaluate, index_at, row_from
+from .fill import frequencies_from, put
+from .lanes import WIDTH, join, pair_total, rows_of, scratch
+from .output import Frequencies, Output, evaluate, index_at
 from .panels import Panels
 
 # A non-uniform FFT: twofold padding and a Kaiser-Bessel kernel of 8 taps are good to about 1e-7.
@@ -18,7 +20,8 @@ _ROWS = 2048
 _OFFSETS = np.arange(_ROWS + 2)[:, None] / _ROWS + (_TAPS // 2 - 1 - np.arange(_TAPS))
 _AREA = _TAPS * np.sinh(_SHAPE) / _SHAPE
 _KERNEL = np.i0(_SHAPE * np.sqrt(np.maximum(0, 1 - (2 * _OFFSETS / _TAPS) ** 2))) / _AREA
-_BLOCK = 256
+#: Each tap twice, for the real and the imaginary part.
+_KERNEL = _KERNEL.repeat(2, axis=1)
 #: A panel spans this many steps of the table, which it resolves to 1e-7.
 _STEPS_IN_PANEL = 6
 #: From this many frequencies in a panel, and in all, it pays to go by way of panels.
@@ -154,30 +157,21 @@ def _add_table(
     one, other = sign * (lowest + _TAPS / 2 / density), sign * (lowest + (size - _TAPS / 2 - 1) / density)
     begin = index_at(values, origin, step, first, stop, min(one, other))
     end = index_at(values, origin, step, first, stop, max(one, other))
-    work, weights = np.empty((3, _BLOCK)), np.empty((_BLOCK, _TAPS))
-    places = np.empty(_BLOCK, np.uint64)
-    for at in range(begin, end, _BLOCK):
-        count = min(_BLOCK, end - at)
-        for i in range(count):
-            work[0, i] = sign * (origin + (at + i) * step if step > 0 else values[at + i])
-        for i in range(count):
-            cycles = fractional_product(work[0, i], start) + fractional_product(work[0, i], delay)
-            work[1, i], work[2, i] = rough_cos_sin((lowest - work[0, i]) * half_duration - cycles)
-        for i in range(count):
-            position = min(max((work[0, i] - lowest) * density, _TAPS / 2), size - _TAPS / 2 - 1)
-            whole = np.floor(position)
-            scaled = (position - whole) * _ROWS
-            row = np.uint64(scaled)
-            places[i] = 2 * (whole - (_TAPS // 2 - 1))
-            for tap in range(_TAPS):
-                below = kernel[row, tap]
-                weights[i, tap] = below + (scaled - row) * (kernel[row + np.uint64(1), tap] - below)
+    taps, work = scratch(WIDTH), scratch(3)
+    for at in range(begin, end, WIDTH):
+        frequencies, count = sign * frequencies_from(values, origin, step, at, work), min(WIDTH, end - at)
+        cycles = fractional_product(frequencies, start) + fractional_product(frequencies, delay)
+        cosine, sine = rough_cos_sin((lowest - frequencies) * half_duration - cycles)
+        work[2] = (frequencies - lowest) * density
         for channel in range(addresses.size):
-            target = row_from(addresses[channel], at)
             for i in range(count):
-                real = imaginary = 0.0
-                for tap in range(_TAPS):
-                    real += weights[i, tap] * table[channel, places[i] + np.uint64(2 * tap)]
-                    imaginary += weights[i, tap] * table[channel, places[i] + np.uint64(2 * tap + 1)]
-                value = complex(real, imaginary) * complex(work[1, i], work[2, i])
-                target[i] += complex(value.real, sign * value.imag)
+                position = min(max(work[2, i], _TAPS / 2), size - _TAPS / 2 - 1)
+                whole = int(position)
+                if not channel:
+                    scaled = (position - whole) * _ROWS
+                    row = rows_of(kernel, int(scaled) * WIDTH)
+                    taps[i] = row[0] + (scaled - int(scaled)) * (row[1] - row[0])
+                first_tap = 2 * (channel * size + whole - (_TAPS // 2 - 1))
+                work[0, i], work[1, i] = pair_total(taps[i] * rows_of(table, first_tap)[0])
+            value = join(work[0], work[1]) * join(cosine, sine)
+            put(addresses[channel], at, count, join(value.real, sign * value.imag), True, work)

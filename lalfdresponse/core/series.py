@@ -4,9 +4,9 @@ import numpy as np
 
 from .arrays import IntegerArray, RealArray
 from .budget import Budget, Stretch
-from .chebyshev import NODES, Attempt, split
+from .chebyshev import NODES, Attempt, cut_evenly
 from .compiled import compiled
-from .expansion import MOST_INPUTS, expand_on_patches
+from .expansion import expand_on_patches
 from .kernel import Kernel
 from .orders import ORDER, choose_orders
 from .panels import Panels
@@ -16,8 +16,8 @@ from .pointwise import SHARE, in_batches, refined_response
 #: The rounding error of a kernel over its usual size, which is what is left of it in a null.
 _KERNEL_ROUNDING = 1e-10
 #: The part of the tolerance that patches are planned for. Their error is then measured.
-_PATCH_SHARE = 0.2
-_BATCH = 256
+_PATCH_SHARE = 1.0
+_MOST_PARTS, _BATCH = 4, 256
 
 
 class DivergenceError(Exception):
@@ -29,10 +29,21 @@ class DivergenceError(Exception):
 
 
 def apply_series(panels: Panels, kernel: Kernel, budget: Budget) -> Panels:
-    """The kernel's response to ``panels``. Raises DivergenceError where the expansion is not enough."""
-    if panels.coefficients.shape[1] > 1 + 2 * MOST_INPUTS:
-        raise TypeError(f"The expansion takes at most {MOST_INPUTS} components.")
-    lower, upper, parent, assumed, sums = _start(panels.lower, panels.upper, panels.coefficients, kernel.harmonic)
+    """The kernel's response to a ``Signal``'s panels, whose components share one shape.
+
+    Raises DivergenceError where the expansion is not enough.
+    """
+    count = len(panels.lower)
+    lower, upper, parent = (
+        np.empty(_MOST_PARTS * count),
+        np.empty(_MOST_PARTS * count),
+        np.empty(_MOST_PARTS * count, np.int64),
+    )
+    assumed, sums = np.empty(count), np.zeros((count, 4))
+    count = _start(
+        panels.lower, panels.upper, panels.coefficients, kernel.harmonic, lower, upper, parent, assumed
+    )
+    lower, upper, parent = lower[:count], upper[:count], parent[:count]
     is_first = True
 
     def attempt(lower: RealArray, upper: RealArray, parent: IntegerArray) -> Attempt:
@@ -48,9 +59,12 @@ def apply_series(panels: Panels, kernel: Kernel, budget: Budget) -> Panels:
         # It may be its patch that an interval failed by, so each part gets a finer one to itself.
         error = _PATCH_SHARE * budget.tolerance * (1 if is_first else 1e-2)
         patches = sample_patches(kernel, lower, upper, needs, error, is_first)
-        values, notes, carriers = expand_on_patches(
+        count = len(lower)
+        values, notes = np.empty((count, 1 + 2 * kernel.channels, NODES)), np.empty((count, 2))
+        carriers = np.empty((count, NODES))
+        expand_on_patches(
             panels.lower, panels.upper, panels.coefficients, lower, upper, parent, needs, *patches,
-            kernel.delay_spread, sums,
+            kernel.delay_spread, sums, values, notes, carriers,
         )  # fmt: skip
         return budget.fit(lower, upper, values, notes, SHARE, carriers)
 
@@ -74,19 +88,27 @@ def apply_series(panels: Panels, kernel: Kernel, budget: Budget) -> Panels:
 
 @compiled
 def _start(
-    lower: RealArray, upper: RealArray, coefficients: RealArray, harmonic: float
-) -> tuple[RealArray, RealArray, IntegerArray, RealArray, RealArray]:
-    """First intervals, short enough for the kernel's ``harmonic``; and each panel's steepness and sums so far."""
-    parts, assumed, sums = np.empty(lower.size, np.int64), np.empty(lower.size), np.empty((lower.size, 4))
-    for panel in range(lower.size):
-        change = 0.0
+    panel_lower: RealArray,
+    panel_upper: RealArray,
+    coefficients: RealArray,
+    harmonic: float,
+    lower: RealArray,
+    upper: RealArray,
+    parent: IntegerArray,
+    assumed: RealArray,
+) -> int:
+    """Fill in first intervals, short enough for the kernel's ``harmonic``, and count them. No panel is steep yet."""
+    count = 0
+    for panel in range(panel_lower.size):
+        change, assumed[panel] = 0.0, 1.0
         for k in range(2, NODES, 2):
             change += 2 * k * coefficients[panel, 0, k]
-        turns = harmonic * abs(change) * 2 / (upper[panel] - lower[panel])
-        parts[panel], assumed[panel] = int(min(1.4 + 2 * turns, 4.0)), 1.0
-        sums[panel, 0] = sums[panel, 1] = sums[panel, 2] = sums[panel, 3] = 0.0
-    new_lower, new_upper, parent = split(lower, upper, parts)
-    return new_lower, new_upper, parent, assumed, sums
+        turns = harmonic * abs(change) * 2 / (panel_upper[panel] - panel_lower[panel])
+        parts = int(1.4 + 2 * turns) if 1.4 + 2 * turns < _MOST_PARTS else _MOST_PARTS
+        cut_evenly(panel_lower[panel], panel_upper[panel], parts, count, lower, upper)
+        for _ in range(parts):
+            parent[count], count = panel, count + 1
+    return count
 
 
 @compiled

@@ -74,7 +74,14 @@ class Signal:
             )
             for model, start in zip(self.models, lowest, strict=True)
         ]
-        lower, upper, modes = _intervals(edges[0] if len(edges) == 1 else np.concatenate(edges))
+        if len(edges) == 1:
+            lower, upper, modes = edges[0][:-1], edges[0][1:], np.zeros(len(edges[0]) - 1, np.int64)
+        else:
+            lower, upper = (
+                np.concatenate([own[:-1] for own in edges]),
+                np.concatenate([own[1:] for own in edges]),
+            )
+            modes = np.arange(len(edges)).repeat([len(own) - 1 for own in edges])
         self.budget.forget()
         fitted = chebyshev.refine(self._attempt, lower, upper, modes)
         if not fitted.is_converged:
@@ -87,8 +94,8 @@ class Signal:
         """Zero the panels too weak to matter. They pass with any phase, and a wild t_f would stretch their bands."""
         lower, upper, modes, coefficients = self.panels
         size, level = np.abs(coefficients[:, 1:]).max(axis=(1, 2)), self.budget.level
-        is_silent = size < _FAINT * level[1].min()
-        is_weak = size < 0.5 * self.budget.tolerance * np.interp(lower, *level)
+        is_silent = size < _FAINT * level[:, 1].min()
+        is_weak = size < 0.5 * self.budget.tolerance * np.interp(lower, *level.T)
         if is_weak.any():
             series = chebyshev.fit(chebyshev.product(coefficients[:, 0], chebyshev.TO_VALUES))[1]
             is_silent |= is_weak & (np.abs(series[:, -3:]).mean(axis=1) > _WILD)
@@ -104,14 +111,12 @@ class Signal:
                 )
                 coefficients[silent, 0, 1] = slopes * (upper - lower)[silent]
 
-    def _attempt(
-        self, lower: RealArray, upper: RealArray, modes: IntegerArray
-    ) -> Attempt:
+    def _attempt(self, lower: RealArray, upper: RealArray, modes: IntegerArray) -> Attempt:
         frequencies = chebyshev.nodes(lower, upper)
         values = np.empty((lower.size, 1 + self._weights.shape[1], NODES))
         notes = np.empty((lower.size, 2))
         start = 0
-        for mode, count in enumerate(np.bincount(modes).tolist()):
+        for mode, count in enumerate(np.bincount(modes).tolist() if len(self.models) > 1 else [len(modes)]):
             stop = start + count
             if count:
                 amplitude, phase = self.models[mode].sample(frequencies[start:stop])
@@ -121,20 +126,6 @@ class Signal:
                     )
             start = stop
         return self.budget.fit(lower, upper, values, notes, _SHARE)
-
-
-@compiled
-def _intervals(edges: RealArray) -> tuple[RealArray, RealArray, IntegerArray]:
-    """The panels between edges, and their modes: where the edges fall back, the next mode begins."""
-    lower, upper, modes = np.empty(edges.size), np.empty(edges.size), np.empty(edges.size, np.int64)
-    count = mode = 0
-    for i in range(1, edges.size):
-        if edges[i] > edges[i - 1]:
-            lower[count], upper[count], modes[count] = edges[i - 1], edges[i], mode
-            count += 1
-        else:
-            mode += 1
-    return lower[:count], upper[:count], modes[:count]
 
 
 @compiled

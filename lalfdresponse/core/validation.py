@@ -22,7 +22,11 @@ def _in_unit(name: str, value: Any, unit: str) -> Any:
 
 def number(name: str, value: Any, unit: str = "") -> float:
     """A finite float in ``unit``, an astropy unit name, from a number or a Quantity."""
-    if type(value) is not float:
+    if type(value) is float and value - value == 0:
+        return value
+    if isinstance(value, float):
+        value = float(value)
+    else:
         value = _in_unit(name, value, unit)
         try:
             if isinstance(value, str | bytes | bool | complex) or getattr(value, "ndim", False):
@@ -37,6 +41,8 @@ def number(name: str, value: Any, unit: str = "") -> float:
 
 def positive(name: str, value: Any, unit: str = "") -> float:
     """As ``number``, and above zero."""
+    if isinstance(value, float) and 0 < value < math.inf:
+        return float(value)
     value = number(name, value, unit)
     if value <= 0:
         raise InputError(f"{name} = {value:g} must be above 0.")

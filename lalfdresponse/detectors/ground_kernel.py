@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.arrays import ComplexArray, RealArray
 from ..core.compiled import compiled, cos_sin, inlined, phasor
-from ..core.kernel import Kernel
+from ..core.kernel import Kernel, doppler_bandwidth
 from .rows import Rows, address, scale
 from .sites import ARMS, LIGHT_TIME, VERTEX, WEIGHTS
 
@@ -44,7 +44,7 @@ class GroundKernel(Kernel):
         return out
 
     def bandwidth(self, frequencies: RealArray, start: RealArray, end: RealArray) -> RealArray:
-        return self._doppler * np.abs(frequencies) + self.harmonic
+        return doppler_bandwidth(frequencies, self._doppler, self.harmonic)
 
 
 @inlined

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import ComplexArray, RealArray
-from ..core.kernel import Kernel
+from ..core.kernel import Kernel, doppler_bandwidth
 from .lisa_loops import fill_delay, fill_modulation
 from .orbit_table import OrbitTable
 from .tdi import channel_weights
@@ -27,34 +27,45 @@ class LISAKernel(Kernel):
         # Dropping whole periods is exact, and keeps the digits of a time near the merger.
         self._origin = math.remainder(t_merger, table.period) if table.period else t_merger
         arms = 4 * self._generation or 1
-        self.delay_spread = arms * table.longest_arm + table.radius
+        #: Half the channels' longest delay counts as shared, which halves how fast K turns with frequency.
+        self.lag = 0.5 * arms * table.longest_arm
+        self.delay_spread = self.lag + table.radius
         x, y, z = axes[2].tolist()
         self._doppler = math.hypot(x, y) * table.speeds[0] + abs(z) * table.speeds[1] + arms * table.flexing
 
     def modulation(self, frequencies: RealArray, times: RealArray) -> ComplexArray:
-        piece, times, _ = self._table.lookup(times + self._origin)
+        piece, times, _ = self._table.lookup(times, self._origin)
         out = np.empty((self.channels, 2, *frequencies.shape), complex)
         frequencies = np.ascontiguousarray(frequencies, float)
         fill_modulation(
-            *piece, times, frequencies, self._axes, self._generation, self._links, self._weights, out
+            *piece,
+            times,
+            frequencies,
+            self._axes,
+            self.lag,
+            self._generation,
+            self._links,
+            self._weights,
+            out,
         )
         return out
 
     def bandwidth(self, frequencies: RealArray, start: RealArray, end: RealArray) -> RealArray:
-        return self._doppler * np.abs(frequencies) + self._table.harmonic_between(start, end, self._origin)
+        values = doppler_bandwidth(frequencies, self._doppler, self.harmonic)
+        return values if self.period else values + self._table.harmonic_past_span(start, end, self._origin)
 
     def delay(self, times: RealArray) -> tuple[RealArray, RealArray]:
-        piece, times, clock_rate = self._table.lookup(times + self._origin)
+        piece, times, clock_rate = self._table.lookup(times, self._origin)
         delay, rate = np.empty(times.shape), np.empty(times.shape)
-        fill_delay(*piece, times, self._axes, False, delay, rate)
+        fill_delay(*piece, times, self._axes, self.lag, False, delay, rate)
         return delay, rate if clock_rate is None else rate * clock_rate
 
     def arrival_delay(self, signal_times: RealArray) -> tuple[RealArray, RealArray] | None:
-        piece, times, clock_rate = self._table.lookup(signal_times + self._origin)
+        piece, times, clock_rate = self._table.lookup(signal_times, self._origin)
         if clock_rate is not None:
             return super().arrival_delay(signal_times)
         delay, rate = np.empty(times.shape), np.empty(times.shape)
-        fill_delay(*piece, times, self._axes, True, delay, rate)
+        fill_delay(*piece, times, self._axes, self.lag, True, delay, rate)
         return delay, rate
 
     def check_span(self, start: float, end: float) -> None:

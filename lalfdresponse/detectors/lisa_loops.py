@@ -32,11 +32,12 @@ def fill_delay(
     step: float,
     times: RealArray,
     axes: RealArray,
+    lag: float,
     arrival: bool,
     delays: RealArray,
     rates: RealArray,
 ) -> None:
-    """d = -k·x of the centre and its rate: at each time, or else when the wave of that time arrives."""
+    """d = -k·x - lag of the centre, and its rate: at each time, or else when the wave of that time arrives."""
     polynomial, held = allocate(1), -1
     for i in range(times.size):
         index, edge = locate(times[i], start, step, len(table))
@@ -53,6 +54,7 @@ def fill_delay(
             curve = curve * fraction + slope
             slope = slope * fraction + value
             value = value * fraction + polynomial[power]
+        value -= lag
         # The wave arrives within minutes, so a cubic holds, and the root for a straight line is nearly right.
         shift = -value / (step + slope) if arrival else 0.0
         shift -= curve * shift * shift * (1.0 / step)
@@ -68,12 +70,15 @@ def fill_modulation(
     times: RealArray,
     frequencies: RealArray,
     axes: RealArray,
+    lag: float,
     generation: int,
     links: IntegerArray,
     weights: RealArray,
     out: ComplexArray,
 ) -> None:
     """Fill ``out`` (channel, polarization, m, n), a block of times at once. Generation 0 skips TDI.
+
+    The result is advanced by ``lag``, which the shared delay takes back.
 
     The loops over times all stand here, where the compiler sees that their rows cannot overlap.
     """
@@ -108,26 +113,27 @@ def fill_modulation(
                     fill_geometry(polynomials, projected, link, fractions[i], rate, rows, count + i)
             count += run
 
+        lanes = (count + LANES - 1) & -LANES
         for m in range(len(frequencies)):
             given = address(frequencies, m * size + first)
-            for i in range(BLOCK):
+            for i in range(lanes):
                 frequency[i] = given[i] if i < count else 0.0
                 omega[i] = 2.0 * math.pi * frequency[i] * (1.0 - centre[BLOCK + i])
             for body in range(3):
-                for i in range(BLOCK):
-                    write(skip(phases, 2 * body), i, phasor(-frequency[i] * skip(depths, 3 * body)[i]))
+                for i in range(lanes):
+                    write(skip(phases, 2 * body), i, phasor(frequency[i] * (lag - skip(depths, 3 * body)[i])))
             for link in range(6):
                 depth, phase = skip(depths, 3 * RECEIVERS[link]), skip(phases, 2 * RECEIVERS[link])
                 rows, transfer = skip(geometry, GEOMETRY_ROWS * link), skip(transfers, TRANSFER_ROWS * link)
-                for i in range(BLOCK):
+                for i in range(lanes):
                     fill_transfer(frequency[i], rows, depth, centre, read(phase, i), transfer, i)
             for link in range(6 if generation else 0):
                 back, trip = REVERSE[link], skip(trips, TRIP_ROWS * link)
-                for i in range(BLOCK):
+                for i in range(lanes):
                     fill_round_trip(geometry, transfers, link, back, omega[i], trip, i)
             for body in range(3 if generation else 0):
                 u, v = skip(trips, TRIP_ROWS * AHEAD[body]), skip(trips, TRIP_ROWS * BEHIND[body])
-                for i in range(BLOCK):
+                for i in range(lanes):
                     fill_michelson(u, v, omega[i], generation, skip(michelsons, 4 * body), i)
 
             for row in range(2 * len(links)):

@@ -1,7 +1,7 @@
 """An orbit as smooth tables of what the links need, made once for each detector."""
 
 import math
-from typing import NamedTuple
+
 
 import numpy as np
 
@@ -25,12 +25,8 @@ _OVERRUN = 8  # how many steps an orbit is extrapolated before it comes to rest
 _BLOCK, _MOST_BLOCKS = 128, 1024
 
 
-class Piece(NamedTuple):
-    """What compiled loops read: polynomials (steps, column, power) that repeat after the last step."""
-
-    coefficients: RealArray
-    start: float
-    step: float
+#: What compiled loops read: polynomials (steps, column, power) that repeat after the last, their start and step.
+Piece = tuple[RealArray, float, float]
 
 
 class OrbitTable:
@@ -63,7 +59,7 @@ class OrbitTable:
             count *= 2
         self._check(error)
         coefficients, overrun = polynomials(weights), _OVERRUN + 1 if self.span else 0
-        self._whole = Piece(coefficients, orbit.start - overrun * self._step, self._step)
+        self._whole = coefficients, orbit.start - overrun * self._step, self._step
         self._measure(coefficients[overrun : overrun + count])
 
     def _fit(self, orbit: Orbit, first: int, count: int) -> tuple[RealArray, float]:
@@ -124,17 +120,19 @@ class OrbitTable:
         # The patterns are quadratic in the arms, and the arms turn twice in an orbit.
         self.harmonic = max(4 / (self.period or YEAR), 2 * _fastest_motion(values) / self._step)
 
-    def harmonic_between(self, start: RealArray, end: RealArray, origin: float) -> RealArray | float:
-        """``harmonic`` for times from ``origin``, raised past a span, where the stand-in comes to rest."""
+    def harmonic_past_span(self, start: RealArray, end: RealArray, origin: float) -> RealArray | float:
+        """What ``harmonic`` rises by for times from ``origin`` past a span, where the stand-in comes to rest."""
         if self.span is None:
-            return self.harmonic
+            return 0.0
         inside = (start >= self.span[0] - origin) & (end <= self.span[1] - origin)
-        return np.where(inside, self.harmonic, max(self.harmonic, 2 / (_OVERRUN * self._step)))
+        return np.where(inside, 0.0, max(0.0, 2 / (_OVERRUN * self._step) - self.harmonic))
 
-    def lookup(self, times: RealArray) -> tuple[Piece, RealArray, RealArray | None]:
-        """A piece, the times at which to read it, and their rate against real time if that is not 1."""
+    def lookup(self, times: RealArray, origin: float = 0.0) -> tuple[Piece, RealArray, RealArray | None]:
+        """For times from ``origin``: a piece, the times at which to read it, and their rate if that is not 1."""
         if self.period or not times.size:
-            return self._whole, times, None
+            coefficients, start, step = self._whole
+            return (coefficients, start - origin, step), times, None
+        times = times + origin
         if self.span is None:
             return *self._gather(times), None
         inside = np.clip(times, *self.span)
@@ -159,7 +157,7 @@ class OrbitTable:
         # Neighbours here may be far apart in time, so rounding must not carry a time over an edge.
         slack = 4 * np.spacing(len(needed) * self._step)
         moved = places * self._step + np.clip(within, slack, self._step - slack)
-        return Piece(np.concatenate(parts), 0.0, self._step), moved
+        return (np.concatenate(parts), 0.0, self._step), moved
 
     def _block(self, orbit: Orbit, index: int) -> RealArray:
         found = self._blocks.get(index)

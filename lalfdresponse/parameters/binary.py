@@ -91,12 +91,12 @@ class Binary:
 
 def mass_in_seconds(binary: Binary) -> float:
     """G M / c³ of the total mass."""
-    return binary.total_mass * lal.MTSUN_SI
+    return (binary.mass_1 + binary.mass_2) * lal.MTSUN_SI
 
 
 def symmetric_mass_ratio(binary: Binary) -> float:
     """m1 m2 / M², never above 1/4 by rounding."""
-    return min(0.25, binary.mass_1 * binary.mass_2 / binary.total_mass**2)
+    return min(0.25, binary.mass_1 * binary.mass_2 / (binary.mass_1 + binary.mass_2) ** 2)
 
 
 def _mass(name: str, value: Any) -> float:
@@ -117,7 +117,8 @@ def _spin(name: str, value: Any) -> Vector:
         raise InputError(
             f"{name} = {value!r} must have three components (x, y, z). An aligned spin is (0, 0, z)."
         ) from None
-    x, y, z = number(name, x), number(name, y), number(name, z)
+    if not (type(x) is type(y) is type(z) is float and math.isfinite(x + y + z)):
+        x, y, z = number(name, x), number(name, y), number(name, z)
     size = math.hypot(x, y, z)
     if size <= 1:
         return x, y, z

@@ -99,7 +99,7 @@ def axes_of(longitude: float, latitude: float, psi: float) -> RealArray:
     v_x, v_y = -sin_lat * cos_lon, -sin_lat * sin_lon
     p = (cos_psi * sin_lon + sin_psi * v_x, sin_psi * v_y - cos_psi * cos_lon, sin_psi * cos_lat)
     q = (cos_psi * v_x - sin_psi * sin_lon, cos_psi * v_y + sin_psi * cos_lon, cos_psi * cos_lat)
-    return np.array((p, q, (-cos_lat * cos_lon, -cos_lat * sin_lon, -sin_lat)))
+    return np.array((*p, *q, -cos_lat * cos_lon, -cos_lat * sin_lon, -sin_lat), float).reshape(3, 3)
 
 
 def angles_of(axes: RealArray) -> tuple[float, float, float]:

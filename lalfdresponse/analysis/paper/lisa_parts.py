@@ -8,6 +8,7 @@ import numpy as np
 from ...api.lisa import LISA
 from ...core.arrays import ComplexArray, RealArray
 from ...core.kernel import Kernel
+from ...detectors.lisa_kernel import LISAKernel
 from ...parameters.binary import Binary
 from ...parameters.sky import Sky
 from ...precession.harmonics import polarization_weights
@@ -22,7 +23,7 @@ SLOW_BINARIES = {50: 200, 15: 1500}
 
 
 class _Part(Kernel):
-    def __init__(self, whole: Kernel) -> None:
+    def __init__(self, whole: LISAKernel) -> None:
         self._whole, self.period = whole, whole.period
 
     def bandwidth(self, frequencies: RealArray, start: RealArray, end: RealArray) -> RealArray:
@@ -36,19 +37,23 @@ class Orbital(_Part):
         return np.ones((1, 1, *frequencies.shape), complex)
 
     def delay(self, times: RealArray) -> tuple[RealArray, RealArray] | None:
-        return self._whole.delay(times)
+        delay, rate = self._whole.delay(times)
+        return delay + self._whole.lag, rate
 
 
 class Constellation(_Part):
     """G_L, which takes the 22 mode at the constellation's centre to the link."""
 
-    def __init__(self, whole: Kernel, inclination: float) -> None:
+    def __init__(self, whole: LISAKernel, inclination: float) -> None:
         super().__init__(whole)
-        self.delay_spread = whole.delay_spread
+        self.delay_spread = whole.delay_spread + whole.lag
         self._weights = np.array(polarization_weights(2, 2, inclination, np.pi / 2))
 
     def modulation(self, frequencies: RealArray, times: RealArray) -> ComplexArray:
-        return np.einsum("cimn,i->cmn", self._whole.modulation(frequencies, times), self._weights)[:, None]
+        values = self._whole.modulation(frequencies, times) * np.exp(
+            -2j * np.pi * frequencies * self._whole.lag
+        )
+        return np.einsum("cimn,i->cmn", values, self._weights)[:, None]
 
 
 def parts(angles: tuple[float, ...] = ANGLES) -> dict[str, Kernel]:
