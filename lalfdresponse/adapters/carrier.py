@@ -40,12 +40,12 @@ class Carrier(ABC):
         self.binary = binary
         self.mass = mass_in_seconds(binary)
         self.symmetric_mass_ratio = symmetric_mass_ratio(binary)
-        self.z_spins = binary.spin_1[2], binary.spin_2[2]
+        self.z_spins = first, second = binary.spin_1[2], binary.spin_2[2]
         self.kilograms = binary.mass_1 * lal.MSUN_SI, binary.mass_2 * lal.MSUN_SI
         self.metres = binary.distance * 1e6 * lal.PC_SI
         ratio, spin = self.calibrated
         # Once, yet again under new warning filters, so that catch_warnings always sees it.
-        is_outside = binary.mass_ratio > ratio * (1 + 1e-12) or max(map(abs, self.z_spins)) > spin
+        is_outside = binary.mass_ratio > ratio * (1 + 1e-12) or abs(first) > spin or abs(second) > spin
         if is_outside and _warned_under.get(self.name) is not warnings.filters:
             warn(
                 f"{self.name} is calibrated to a mass ratio of {ratio:g} and z spins of {spin:g}. Beyond that the "

@@ -12,10 +12,11 @@ _INTERVALS = 400
 def ringdown_pole(label: tuple[int, int], final_spin: float) -> complex:
     """The fundamental mode's frequency plus i times its damping rate over 2π, times the remnant's mass."""
     # The frequencies go as sqrt(1 - spin) near the extreme, so they are smooth in that root.
-    position = _INTERVALS * math.sqrt((1 - max(-0.9995, min(0.9995, final_spin))) / 2)
+    spin = 0.9995 if final_spin > 0.9995 else final_spin if final_spin > -0.9995 else -0.9995
+    position = _INTERVALS * math.sqrt((1 - spin) / 2)
     below = int(position)
-    first, second = _tabulated(label, below), _tabulated(label, below + 1)
-    return first + (position - below) * (second - first)
+    first = _tabulated(label, below)
+    return first + (position - below) * (_tabulated(label, below + 1) - first)
 
 
 @cache

@@ -54,7 +54,7 @@ def _rises(values: RealArray) -> bool:
     return values.size > 0
 
 
-def allocate(frequencies: Frequencies, names: Sequence[str], epoch: Any) -> tuple[Output, Sequence[Any]]:
+def allocate(frequencies: Frequencies, names: Sequence[Any], epoch: Any) -> tuple[Output, Sequence[Any]]:
     """An output, and its memory as a LAL series for each name if the frequencies are a grid, else as arrays."""
     if frequencies.stop * len(names) > _LARGE:
         _check_memory(frequencies, len(names))
@@ -63,7 +63,7 @@ def allocate(frequencies: Frequencies, names: Sequence[str], epoch: Any) -> tupl
         return Output(frequencies, rows), [rows[index] for index in range(len(names))]
     results = [
         lal.CreateCOMPLEX16FrequencySeries(
-            name, epoch, 0.0, frequencies.step, _STRAIN_SECONDS, frequencies.stop
+            str(name), epoch, 0.0, frequencies.step, _STRAIN_SECONDS, frequencies.stop
         )
         for name in names
     ]

@@ -71,7 +71,7 @@ class Detector(ABC):
                 "for the grid, which gives arrays."
             )
         problem, names = self._problem(source, sky, t_merger, channels, window, epoch)
-        output, results = allocate(frequencies, [str(name) for name in names], epoch)
+        output, results = allocate(frequencies, names, epoch)
         solve(problem, output, source.tolerance, method)
         return dict(zip(names, results, strict=True))
 
@@ -89,4 +89,4 @@ class Detector(ABC):
             )
         kernel, names = self._kernel(sky, t_merger, channels)
         gate = None if window is None else gate_of(window).shifted(-t_merger)
-        return source.problem(kernel=kernel, gate=gate, delay=t_merger - epoch), names
+        return source.problem(kernel, gate, t_merger - epoch), names

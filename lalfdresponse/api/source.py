@@ -1,7 +1,6 @@
 """A binary under one approximant, as the modes and kernels that the core takes."""
 
 import math
-from dataclasses import replace
 from functools import cached_property
 from numbers import Integral
 from typing import Any
@@ -10,9 +9,11 @@ import numpy as np
 
 from ..adapters.carrier import ModeLabel
 from ..core.errors import InputError
+from ..core.gate import Gate
+from ..core.kernel import Kernel
 from ..core.methods import checked_tolerance
 from ..core.problem import Problem
-from ..parameters.binary import Binary, mass_in_seconds
+from ..parameters.binary import Binary, mass_in_seconds, with_reference
 from ..precession.frame import FixedFrame, FrameSource
 from ..precession.harmonics import polarization_weights
 from ..precession.kernels import PrecessionKernel
@@ -53,8 +54,9 @@ class Source:
                 f"{approximant} takes aligned spins only, but spin_1 = {binary.spin_1} and spin_2 = {binary.spin_2} "
                 "have in-plane parts. Set x and y to 0, or use FDRPhenomD_PN or FDRPhenomXHM_PN."
             )
-        self.labels = _checked_modes(modes, approximant, self._approximant.carrier.labels)
-        self.binary = binary if binary.f_ref else replace(binary, f_ref=f_min)
+        labels = self._approximant.carrier.labels
+        self.labels = labels if modes is None else _checked_modes(modes, approximant, labels)
+        self.binary = binary if binary.f_ref else with_reference(binary, float(f_min))
         if not LOWEST_REFERENCE <= self.binary.f_ref * mass_in_seconds(binary) <= 1e6:
             raise InputError(
                 f"f_ref = {self.binary.f_ref:g} Hz is outside {LOWEST_REFERENCE / mass_in_seconds(binary):.3g} to "
@@ -76,22 +78,23 @@ class Source:
         """The modes asked for that symmetry does not make zero."""
         return [label for label in self.labels if not self.carrier.vanishes(label)]
 
-    def problem(self, **downstream: Any) -> Problem:
-        """h+ and h×, followed by what ``downstream`` names: Problem's kernel, gate and delay."""
-        view = self.binary.inclination, math.pi / 2 - self.binary.phi_ref
-        labels = self.present
-        models = [self.carrier.mode(label) for label in labels]
-        if self._own_frame is None and self.binary.is_aligned:
-            return Problem(
-                models, np.array([polarization_weights(*label, *view) for label in labels]), **downstream
-            )
-        kernels = [PrecessionKernel(self.frame, *label, *view) for label in labels]
-        return Problem(models, np.ones((len(labels), 1), complex), kernels, **downstream)
+    def problem(self, kernel: Kernel | None = None, gate: Gate | None = None, delay: float = 0.0) -> Problem:
+        """h+ and h×, followed by what ``Problem`` says of the arguments."""
+        inclination, azimuth = self.binary.inclination, math.pi / 2 - self.binary.phi_ref
+        models, labels = [], self.present
+        is_fixed = not self.precesses or (self._own_frame is None and self.binary.is_aligned)
+        weights = np.empty((len(labels), 2), complex) if is_fixed else np.ones((len(labels), 1), complex)
+        kernels: list[Kernel] = []
+        for index, (l, m) in enumerate(labels):
+            models.append(self.carrier.mode((l, m)))
+            if is_fixed:
+                weights[index, 0], weights[index, 1] = polarization_weights(l, m, inclination, azimuth)
+            else:
+                kernels.append(PrecessionKernel(self.frame, l, m, inclination, azimuth))
+        return Problem(models, weights, None if is_fixed else kernels, kernel, gate, True, delay)
 
 
 def _checked_modes(modes: Any, approximant: str, available: tuple[ModeLabel, ...]) -> tuple[ModeLabel, ...]:
-    if modes is None:
-        return available
     try:
         pairs = {(l, m) for l, m in modes}
         if not pairs or not all(isinstance(number, Integral) for pair in pairs for number in pair):

@@ -7,7 +7,7 @@ import numpy as np
 
 from . import level
 from .arrays import ComplexArray, RealArray
-from .chebyshev import Attempt, Fitted
+from .chebyshev import Attempt
 from .errors import AccuracyWarning, warn
 from .fitting import fit_panels
 from .output import Frequencies
@@ -39,30 +39,26 @@ class Stretch(NamedTuple):
 class Budget:
     """The tolerance of one call, measured against the level of the whole signal."""
 
+    #: Whether a later stage may carry errors into the band from outside it.
+    is_leaky = False
+    level, _may_be_rounded = _NOTHING, False
+
     def __init__(
         self,
         tolerance: float,
         frequencies: Frequencies,
         log: list[Stretch] | None = None,
-        *,
         margin: float = 1.0,
     ) -> None:
-        #: What the caller asked for, and what the methods aim at.
-        self.promise = max(tolerance, TIGHTEST)
-        self.tolerance = max(min(tolerance, 0.1) / margin, TIGHTEST)
-        self.frequencies = frequencies
+        self.frequencies, self.log, self._asked = frequencies, log, tolerance
         self.lowest, self.highest = frequencies.lowest, frequencies.highest
-        self.log = log
         self.problems: dict[str, tuple[float, float]] = {}
-        self._asked = tolerance
         if tolerance < TIGHTEST:
             self.complain(0.0, math.inf, f"the transform is good to about {TIGHTEST:g} at best.")
-        self.level, self._may_be_rounded = _NOTHING, False
-        #: Whether a later stage may carry errors into the band from outside it.
-        self.is_leaky = False
-        # Few frequencies do not average a local error away, as a dense octave does.
-        octaves = max(1.0, math.log2(self.highest / self.lowest))
-        self._averaging = math.sqrt((frequencies.stop - frequencies.first) / octaves) / 4
+            tolerance = TIGHTEST
+        #: What the caller asked for, and what the methods aim at.
+        self.promise, aim = tolerance, (tolerance if tolerance < 0.1 else 0.1) / margin
+        self.tolerance = aim if aim > TIGHTEST else TIGHTEST
 
     @property
     def sigmas(self) -> float:
@@ -88,20 +84,14 @@ class Budget:
         self.level = table[:count]
 
     def fit(
-        self,
-        lower: RealArray,
-        upper: RealArray,
-        values: RealArray,
-        notes: RealArray,
-        share: float,
-        carriers: RealArray = _NOTHING,
+        self, lower: RealArray, upper: RealArray, values: RealArray, notes: RealArray, share: float
     ) -> Attempt:
         """``fit_panels``, against a ``share`` of the tolerance. The first panels since ``forget`` set the level."""
         excess, measures = np.empty(len(lower)), self.level is _NOTHING
         table = np.empty((level.MOST_LEVELS, 2)) if measures else self.level
         worst, rounding, count = fit_panels(
-            lower, upper, values, notes, carriers, table, measures, self.lowest, self.highest, self._averaging,
-            share * self.tolerance, excess,
+            lower, upper, values, notes, table, measures, self.lowest, self.highest,
+            self.frequencies.stop - self.frequencies.first, share * self.tolerance, excess,
         )  # fmt: skip
         if measures:
             self.level = table[:count]
@@ -131,10 +121,10 @@ class Budget:
             known = self.problems.get(reason, (lower, upper))
             self.problems[reason] = min(lower, known[0]), max(upper, known[1])
 
-    def complain_of_fit(self, fitted: Fitted, reason: str) -> None:
-        failed = ~(fitted.excess <= 2 * self.promise / self.tolerance)
+    def complain_of_fit(self, lower: RealArray, upper: RealArray, excess: RealArray, reason: str) -> None:
+        failed = ~(excess <= 2 * self.promise / self.tolerance)
         if failed.any():
-            self.complain(fitted.lower[failed].min(), fitted.upper[failed].max(), reason)
+            self.complain(lower[failed].min(), upper[failed].max(), reason)
 
     def complain_of_rounding(self, panels: Panels, lowest: float) -> None:
         """Note where, above ``lowest``, the phase is too large for doubles to hold it to the tolerance."""

@@ -1,7 +1,6 @@
 """Polynomials on intervals: the nodes, the fit with its error estimate, and adaptive splitting."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -145,19 +144,7 @@ def _split(
             parent[at], at = i, at + 1
 
 
-class Fitted(NamedTuple):
-    """Intervals with their tags, coefficients and estimated errors, in units of the error allowed."""
-
-    lower: RealArray
-    upper: RealArray
-    tag: IntegerArray
-    coefficients: RealArray
-    excess: RealArray
-    #: Whether it is known that no excess is above 1.
-    is_converged: bool = False
-
-
-#: Coefficients, each interval's excess, and the largest excess.
+#: Coefficients; each interval's excess, which is its estimated error over the error allowed; and the largest.
 Attempt = tuple[RealArray, RealArray, float]
 
 
@@ -167,21 +154,20 @@ def refine(
     upper: RealArray,
     tag: IntegerArray,
     needed: Callable[[RealArray, RealArray], Mask] | None = None,
-) -> Fitted:
-    """Split intervals until ``attempt`` is content with each.
+) -> tuple[RealArray, RealArray, IntegerArray, RealArray, RealArray | None]:
+    """Split intervals until ``attempt`` is content with each. Parts inherit their tag, and go where not ``needed``.
 
-    Parts inherit their tag, and are dropped where not ``needed``. The result is sorted by tag, then position.
-    Where splitting does not help, as in rounding noise, an excess above 1 is returned.
+    Returns their ends, tags and coefficients, sorted by tag and then by position. Then None, or each one's excess
+    if some are still above 1, as in rounding noise, where splitting does not help.
     """
-    accepted: list[tuple[RealArray, ...]] = []
+    coefficients, excess, worst = attempt(lower, upper, tag)
+    if worst <= 1:
+        return lower, upper, tag, coefficients, None
+    accepted: list[Sequence[RealArray]] = []
     last_count, last_excess, stalls = 0, np.inf, 0
     for attempts_left in range(_MAXIMUM_ROUNDS, -1, -1):
-        coefficients, excess, worst = attempt(lower, upper, tag)
-        found, is_converged = (lower, upper, tag, coefficients, excess), worst <= 1
-        if is_converged and not accepted:
-            return Fitted(lower, upper, tag, coefficients, excess, True)
-        if is_converged or not attempts_left:
-            accepted.append(found)
+        accepted.append((lower, upper, tag, coefficients, excess))
+        if worst <= 1 or not attempts_left:
             break
         passed = excess <= 1
         failed = (~passed).nonzero()[0]
@@ -189,10 +175,9 @@ def refine(
         # Noise fails in every part, and as badly as before. An unresolved oscillation is far above 1.
         stalls = stalls + 1 if failed.size > 2 * last_count and last_excess / 2 < typical < 100 else 0
         if stalls == 2 or failed.size * _PARTS > _MAXIMUM_INTERVALS:
-            accepted.append(found)
             break
         last_count, last_excess = failed.size, typical
-        accepted.append(tuple([column[passed] for column in found]))
+        accepted[-1] = [column[passed] for column in accepted[-1]]
         lower, upper, parent = split(lower[failed], upper[failed], np.full(failed.size, _PARTS))
         tag = tag[failed[parent]]
         if needed is not None:
@@ -200,9 +185,8 @@ def refine(
             if not keep.any():
                 break
             lower, upper, tag = lower[keep], upper[keep], tag[keep]
-    if len(accepted) > 1:
-        joined = [np.concatenate(columns) for columns in zip(*accepted, strict=True)]
-        order = np.lexsort((joined[0], joined[2]))
-        accepted = [tuple([column[order] for column in joined])]
-    lower, upper, tag, coefficients, excess = accepted[0]
-    return Fitted(lower, upper, tag, coefficients, excess, is_converged)
+        coefficients, excess, worst = attempt(lower, upper, tag)
+    joined = [np.concatenate(columns) for columns in zip(*accepted, strict=True)]
+    order = np.lexsort((joined[0], joined[2]))
+    lower, upper, tag, coefficients, excess = (column[order] for column in joined)
+    return lower, upper, tag, coefficients, None if worst <= 1 else excess

@@ -104,7 +104,7 @@ def _suitable(panels: Panels, cells: Cells, kernel: Kernel, budget: Budget) -> M
     suits = (cells.bandwidth * (_RAMP_BANDWIDTHS * budget.sigmas) < cells.lower) & ~cells.has_edge
     if suits.any():
         index = panels.locate((cells.lower + cells.upper) / 2)
-        room = np.full(panels.lower.size, 3.0)
+        room = np.full((panels.lower.size, 1), 3.0)
         suits &= choose_orders(panels, cells.lower, cells.upper, index, room, kernel, budget)[0][:, ORDER] > 0
     return suits
 

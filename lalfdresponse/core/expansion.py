@@ -10,7 +10,7 @@ import numpy as np
 from .arrays import IntegerArray, RealArray
 from .chebyshev import NODES, nodes_between, recentred
 from .compiled import compiled, inlined
-from .fitting import ERROR, SIZE
+from .fitting import ERROR, NOTES, SIZE
 from .lanes import (
     Lanes,
     Rows,
@@ -23,7 +23,7 @@ from .lanes import (
     spread,
     total,
 )
-from .orders import BANDWIDTH, DELAY_ORDER, MAXIMUM_ORDER, ORDER, SHAPE, WEIGHTS
+from .orders import BANDWIDTH, DELAY_ORDER, MAXIMUM_ORDER, ORDER, PATCH, SHAPE, SUMS, WEIGHTS
 from .panels import TERMS, part_of, taylor_terms
 from .patches import (
     DECAY,
@@ -86,6 +86,17 @@ def _weigh(
 
 
 @inlined
+def _shape_series(mode: Rows, powers: int, chirp: Rows, out: Rows) -> None:
+    """The mode's Taylor series without its carrier, from the TERMS of its phase and then of its shape."""
+    _exponential(mode, 2, TERMS - 1, powers, chirp)
+    for n in range(powers):
+        term = spread(0j)
+        for j in range(min(n + 1, TERMS)):
+            term += mode[TERMS + j] * chirp[n - j]
+        out[n] = term
+
+
+@inlined
 def _fold(kernel: Rows, need: Rows, inputs: int, stride: int, times: int, out: Rows) -> None:
     """One channel's terms, summed over the inputs with the mode's weights."""
     for p in range(times):
@@ -94,6 +105,33 @@ def _fold(kernel: Rows, need: Rows, inputs: int, stride: int, times: int, out: R
             weight = complex(need[0, WEIGHTS + row], need[0, WEIGHTS + row + 1])
             term += weight * join(kernel[p * stride + row], kernel[p * stride + row + 1])
         out[2 * p], out[2 * p + 1] = term.real, term.imag
+
+
+@inlined
+def _channel(
+    folded: Rows, in_frequency: Rows, in_time: Rows, weights: Rows, patch: Rows, slopes: int, measures: Rows
+) -> Lanes:
+    """One channel's response. ``measures`` gains |K|², the same of K's two first derivatives in time and of its
+    first in frequency, and the same of the last terms in time."""
+    across, along = int(patch[0, FREQUENCIES]), int(patch[0, TIMES])
+    response = level = rate = bend = tilt = last = before = spread(0j)
+    for p in range(along):
+        value = slope = spread(0j)
+        for q in range(across):
+            term = complex(folded[2 * p, q], folded[2 * p + 1, q])
+            value, slope = value + term * in_frequency[q], slope + term * in_frequency[across + q]
+        before, last = last, weights[p] * value + weights[along + p] * slope
+        if slopes > 2:
+            curve = spread(0j)
+            for q in range(2, across):
+                curve += complex(folded[2 * p, q], folded[2 * p + 1, q]) * in_frequency[2 * across + q]
+            last += weights[2 * along + p] * curve
+        response, level, tilt = response + last, level + in_time[p] * value, tilt + in_time[p] * slope
+        rate, bend = rate + in_time[along + p] * value, bend + in_time[2 * along + p] * value
+    measures[0], measures[1] = measures[0] + power(level), measures[1] + power(rate)
+    measures[2], measures[3] = measures[2] + power(bend), measures[3] + power(tilt)
+    measures[4] += power(last) + power(patch[0, DECAY] * before)
+    return response
 
 
 @compiled
@@ -105,39 +143,34 @@ def expand_on_patches(
     upper: RealArray,
     parent: IntegerArray,
     needs: RealArray,
-    owner: IntegerArray,
-    table: RealArray,
+    patches: RealArray,
     terms: RealArray,
-    delays: RealArray,
     delay_spread: float,
-    sums: RealArray,
+    nulls: RealArray,
     values: RealArray,
     notes: RealArray,
-    carriers: RealArray,
-) -> None:
-    """Fill the values, notes and carriers that ``fit_panels`` takes.
+) -> bool:
+    """Fill the values and notes that ``fit_panels`` takes. True if the kernel is steeper than assumed anywhere.
 
-    ``sums`` (panels, 4) gathers |K a|², and the same of its first and second derivatives in time and of its first
-    in frequency, on the scales that the orders' estimates assume.
+    A panel's SUMS gain |K a|², and the same of its two first derivatives in time and of its first in frequency,
+    each over what the orders' estimates assume of it.
     """
-    inputs, channels = coefficients.shape[1] // 2, values.shape[1] // 2
+    inputs, channels, stride = coefficients.shape[1] // 2, values.shape[1] // 2, terms.shape[1]
     mode, in_time, in_frequency = scratch(_MODE_ROWS), scratch(_TIME_ROWS), scratch(_FREQUENCY_ROWS)
     cycles, folded, weights = scratch(_POWERS), scratch(_FOLDED_ROWS), complex_scratch(_WEIGHT_ROWS)
     chirp, doppler, series = complex_scratch(_POWERS), complex_scratch(_POWERS), complex_scratch(_POWERS)
+    measures, is_steep = scratch(5), False
     for interval in range(lower.size):
         panel, need = parent[interval], rows_of(needs, interval * needs.shape[1])
-        patch, own = (
-            rows_of(table, owner[interval] * NODES),
-            rows_of(coefficients, panel * (2 * inputs + 1) * NODES),
-        )
-        powers, slopes = 2 * int(need[0, ORDER]) + 1, int(need[0, DELAY_ORDER]) + 1
-        across, along, start = int(patch[0, FREQUENCIES]), int(patch[0, TIMES]), int(patch[0, START])
+        patch, note = rows_of(patches, int(need[0, PATCH]) * NODES), rows_of(notes, interval * NOTES)
+        own = rows_of(coefficients, panel * (2 * inputs + 1) * NODES)
         out = rows_of(values, interval * (2 * channels + 1) * NODES)
+        powers, slopes = 2 * int(need[0, ORDER]) + 1, int(need[0, DELAY_ORDER]) + 1
+        along, start = int(patch[0, TIMES]), int(patch[0, START]) * stride
         shift, ratio = part_of(panel_lower[panel], panel_upper[panel], lower[interval], upper[interval])
-        rows_of(carriers, 0)[interval] = recentred(own, 0, shift, ratio)
+        note[0] = recentred(own, 0, shift, ratio)
 
         # Frequency is counted in the unit that makes -ν equal to i∂ on the patch's own time, from -1 to 1.
-        frequencies = nodes_between(lower[interval], upper[interval])
         unit, width = 1 / (np.pi * (patch[0, LAST] - patch[0, FIRST])), patch[0, HIGHEST] - patch[0, LOWEST]
         x, scale = (
             shift + ratio * nodes_between(-1.0, 1.0),
@@ -145,71 +178,42 @@ def expand_on_patches(
         )
         for part in range(2):
             taylor_terms(own, part * int(need[0, SHAPE]), x, scale, mode, part * TERMS)
-        _basis(
-            -2 * np.pi * mode[1] - np.pi * unit * (patch[0, FIRST] + patch[0, LAST]), along, powers, in_time
-        )
-        _basis(
-            (2 * frequencies - (patch[0, LOWEST] + patch[0, HIGHEST])) * (1 / width),
-            across,
-            slopes,
-            in_frequency,
-        )
+        frequencies = nodes_between(lower[interval], upper[interval])
+        times = -np.pi * (2 * mode[1] + unit * (patch[0, FIRST] + patch[0, LAST]))
+        across = (2 * frequencies - (patch[0, LOWEST] + patch[0, HIGHEST])) * (1 / width)
+        _basis(times, along, powers, in_time)
+        _basis(across, int(patch[0, FREQUENCIES]), slopes, in_frequency)
         for k in range(powers):
             delay = spread(0.0)
             for p in range(k, along):
-                delay += rows_of(delays, start)[0, p] * in_time[k * along + p]
+                delay += rows_of(terms, 0)[start + (p + 1) * stride - 1, 0] * in_time[k * along + p]
             cycles[k] = frequencies * delay
-        out[0] = cycles[0]
         _exponential(cycles, 1, powers, powers, doppler)
-        _exponential(mode, 2, TERMS - 1, powers, chirp)
-        for n in range(powers):
-            term = spread(0j)
-            for j in range(min(n + 1, TERMS)):
-                term += mode[TERMS + j] * chirp[n - j]
-            series[n] = term
+        _shape_series(mode, powers, chirp, series)
         for slope in range(slopes):
             _weigh(series, doppler, in_time, along, powers, slope, weights, slope * along)
             for n in range(powers):
                 series[n] *= 2 * unit / width
 
-        strength = tails = level = rate = bend = tilt = spread(0.0)
+        out[0], strength, size, norm = cycles[0], spread(0.0), mode[TERMS] * mode[TERMS], 0.0
+        for k in range(5):
+            measures[k] = strength
         for channel in range(channels):
-            kernel = rows_of(terms, 2 * inputs * (start * channels + channel) * NODES)
-            _fold(kernel, need, inputs, 2 * inputs * channels, along, folded)
-            response = spread(0j)
-            for slope in range(slopes):
-                value = first = second = spread(0j)
-                for p in range(along):
-                    factor = spread(0j)
-                    for q in range(slope, across):
-                        factor += (
-                            complex(folded[2 * p, q], folded[2 * p + 1, q]) * in_frequency[slope * across + q]
-                        )
-                    term = weights[slope * along + p] * factor
-                    response, value = response + term, value + in_time[p] * factor
-                    if not slope:
-                        first, second = (
-                            first + in_time[along + p] * factor,
-                            second + in_time[2 * along + p] * factor,
-                        )
-                    if p >= along - 2:
-                        tails += power(term * (patch[0, DECAY] if p < along - 1 else 1.0))
-                if not slope:
-                    level, rate, bend = level + power(value), rate + power(first), bend + power(second)
-                elif slope == 1:
-                    tilt += power(value)
+            _fold(rows_of(terms, (start + 2 * inputs * channel) * NODES), need, inputs, stride, along, folded)
+            response = _channel(folded, in_frequency, in_time, weights, patch, slopes, measures)
             out[2 * channel + 1], out[2 * channel + 2] = response.real, response.imag
             strength += power(response)
 
-        size, norm = mode[TERMS] * mode[TERMS], 0.0
         for row in range(2 * inputs):
             norm += need[0, WEIGHTS + row] * need[0, WEIGHTS + row]
-        turn, gathered = max(need[0, BANDWIDTH] / unit, _LEAST_TURN), rows_of(sums, 4 * panel)
+        error = np.sqrt(total(measures[4] + size * (norm * patch[0, TAIL])) / (total(strength) + 1e-300))
+        note[0, SIZE] = np.sqrt(norm * largest(size))
+        note[0, ERROR] = error + 2 * np.pi * upper[interval] * patch[0, DELAY_TAIL]
+        per_turn = 1 / max(need[0, BANDWIDTH] / unit, _LEAST_TURN)
         span = 0.5 / (width * (1 / lower[interval] + 2 * np.pi * delay_spread))
-        gathered[0, 0] += total(size * level)
-        gathered[0, 1] += total(size * rate) / (turn * turn)
-        gathered[0, 2] += total(size * bend) * 4 / (turn * turn * turn * turn)
-        gathered[0, 3] += total(size * tilt) * span * span
-        error = np.sqrt(total(tails + size * (norm * patch[0, TAIL])) / (total(strength) + 1e-300))
-        notes[interval, SIZE] = np.sqrt(norm * largest(size))
-        notes[interval, ERROR] = error + 2 * np.pi * upper[interval] * patch[0, DELAY_TAIL]
+        sums, level = rows_of(nulls, panel * nulls.shape[1] + SUMS), total(size * measures[0])
+        for k, factor in enumerate((1.0, per_turn, 2 * per_turn * per_turn, span)):
+            found = total(size * measures[k]) * factor * factor
+            sums[0, k] += found
+            is_steep |= found > 1.5 * level
+    return is_steep

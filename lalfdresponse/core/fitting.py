@@ -8,8 +8,8 @@ from .compiled import compiled
 from .lanes import rows_of, scratch
 from .level import level_at, phase_rounding, tabulate
 
-# The columns of the notes that come with a panel's values.
-SIZE, ERROR = 0, 1
+# The notes that come with a panel's values: the coefficients of a carrier's phase, then these.
+SIZE, ERROR, NOTES = range(NODES, NODES + 3)
 
 
 @compiled
@@ -18,16 +18,15 @@ def fit_panels(
     upper: RealArray,
     values: RealArray,
     notes: RealArray,
-    carriers: RealArray,
     level: RealArray,
     measures: bool,
     lowest: float,
     highest: float,
-    averaging: float,
+    frequencies: int,
     allowed: float,
     excess: RealArray,
 ) -> tuple[float, float, int]:
-    """Turn ``values`` (panels, rows, NODES) into coefficients, in place, and add any ``carriers`` to the phases.
+    """Turn ``values`` (panels, rows, NODES) into coefficients, in place, and add the carriers to the phases.
 
     ``notes`` give the SIZE of the input mode, since a weak mode may be relatively less exact, and the relative
     ERROR that the values already have. If it ``measures``, the level is tabulated from these panels.
@@ -50,10 +49,11 @@ def fit_panels(
                 noise = phase_rounding(series[0, 0], series[0, 1], lower[panel], upper[panel])
                 phase_error, most_noise = max(0.0, 2 * np.pi * last - 2 * noise), max(most_noise, noise)
         excess[panel] = np.sqrt(tail / (size + 1e-300)) + phase_error + notes[panel, ERROR]
-        if carriers.size:
-            coefficients[panel * rows] += rows_of(carriers, 0)[panel]
+        coefficients[panel * rows] += rows_of(notes, panel * NOTES)[0]
     if measures:
         level = level[: tabulate(lower, upper, values, lowest, highest, level)]
+    # Few frequencies do not average a local error away, as a dense octave does.
+    averaging = np.sqrt(frequencies / max(1.0, np.log2(highest / lowest))) / 4
     for panel in range(count):
         centre, width = 0.5 * (lower[panel] + upper[panel]), upper[panel] - lower[panel]
         # The error is even across a panel, so where the signal dies away it counts most at the far end.

@@ -26,8 +26,10 @@ class Kernel(ABC):
     delay_spread: float = 0.0
     #: The period of G in seconds, if it has one.
     period: float | None = None
-    #: How fast K itself turns at any frequency, in Hz, if that is known ahead. It only saves time.
+    #: Guesses that only save time: how fast K turns at any frequency, in Hz, and the part of the rest of the
+    #: bandwidth that is K's own and not d's.
     harmonic: float = 0.0
+    own_share: float = 1.0
 
     @abstractmethod
     def modulation(self, frequencies: RealArray, times: RealArray) -> ComplexArray:

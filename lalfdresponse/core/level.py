@@ -7,7 +7,6 @@ from .chebyshev import NODES, horner
 from .compiled import compiled, inlined
 from .lanes import rows_of, scratch, spread
 
-
 #: Where the amplitude falls below this part of its level nearby, as past the ringdown, there is no signal.
 NO_SIGNAL = 3e-4
 #: The relative rounding error of a model's phase.

@@ -19,8 +19,12 @@ MAXIMUM_ORDER = 6
 # The columns of an interval's needs. The order is N, or 0 if none will do; K's dependence on frequency is kept
 # through the delay order. The timescale is the longest of the mode's, such as T_f and T_A1.
 ORDER, DELAY_ORDER, BANDWIDTH, EARLY, LATE, TIMESCALE = range(6)
+# Then its patch, and for each probe the sizes of the Taylor terms of the phase and of the amplitude.
+PATCH, _SIZES = 6, 7
 # A mode's components share one shape: they are the WEIGHTS, real and imaginary in turn, times the row SHAPE.
-SHAPE, WEIGHTS = 6, 7
+SHAPE, WEIGHTS = 37, 38
+# The columns of a panel's nulls: the STEEPNESS that multiplies its estimated errors, if above 1, and four SUMS.
+STEEPNESS, SUMS = 0, 1
 
 _SHARE = 0.7
 #: The first, middle and last node.
@@ -34,36 +38,18 @@ def choose_orders(
     lower: RealArray,
     upper: RealArray,
     index: IntegerArray,
-    steepness: RealArray,
+    nulls: RealArray,
     kernel: Kernel,
     budget: Budget,
 ) -> tuple[RealArray, bool]:
-    """The needs of intervals within the panels ``index``, and whether each has an order.
-
-    ``steepness`` multiplies the estimated errors on each panel.
-    """
-    count = len(index) * _PROBES
-    needs, sizes = (
-        np.empty((len(index), WEIGHTS + panels.coefficients.shape[1] - 1)),
-        np.empty((count, 2 * TERMS)),
-    )
+    """The needs of intervals within the panels ``index``, and whether each has an order."""
+    panel_lower, panel_upper, _, coefficients = panels
+    needs, count = np.empty((len(index), WEIGHTS + coefficients.shape[1] - 1)), len(index) * _PROBES
     probes, early, late = np.empty(count), np.empty(count), np.empty(count)
-    _survey(
-        panels.lower,
-        panels.upper,
-        panels.coefficients,
-        lower,
-        upper,
-        index,
-        needs,
-        sizes,
-        probes,
-        early,
-        late,
-    )
+    _survey(panel_lower, panel_upper, coefficients, lower, upper, index, needs, probes, early, late)
     bandwidth = kernel.bandwidth(probes, early, late)
     return needs, _orders(
-        needs, sizes, probes, bandwidth, index, steepness, kernel.delay_spread, budget.level, budget.tolerance
+        needs, probes, bandwidth, index, nulls, kernel.delay_spread, budget.level, budget.tolerance
     )
 
 
@@ -91,13 +77,13 @@ def _survey(
     upper: RealArray,
     index: IntegerArray,
     needs: RealArray,
-    sizes: RealArray,
     probes: RealArray,
     early: RealArray,
     late: RealArray,
 ) -> None:
-    """Find the intervals' times and shapes. For each probe: the sizes of the Taylor terms of the phase and then of the amplitude,
-    its frequency, and the times from its neighbours' t_f to as far as the highest order reaches.
+    """Fill in the needs that depend on the mode alone.
+
+    Each probe gets its frequency, and the times from its neighbours' t_f to as far as the highest order reaches.
     """
     rows, found = coefficients.shape[1], scratch(_FOUND_ROWS)
     for interval in range(lower.size):
@@ -125,7 +111,7 @@ def _survey(
         for k in range(_PROBES):
             probe, node = interval * _PROBES + k, k * (NODES - 1) // 2
             for n in range(2 * TERMS):
-                sizes[probe, n] = found[n, node]
+                need[0, _SIZES + 2 * TERMS * k + n] = found[n, node]
             own, middle = found[_TIME, node], found[_TIME, (NODES - 1) // 2]
             reach = (MAXIMUM_ORDER + 0.5) * timescale
             probes[probe] = found[_FREQUENCY, node]
@@ -135,11 +121,10 @@ def _survey(
 @compiled
 def _orders(
     needs: RealArray,
-    sizes: RealArray,
     frequencies: RealArray,
     bandwidth: RealArray,
     index: IntegerArray,
-    steepness: RealArray,
+    nulls: RealArray,
     delay_spread: float,
     level: RealArray,
     tolerance: float,
@@ -148,13 +133,14 @@ def _orders(
     amplitude, exponent, exponential = scratch(1), scratch(1), scratch(1)
     converges = True
     for interval in range(index.size):
-        highest, delay_order, widest = 1, 1, 0.0
+        highest, delay_order, widest, steepness = 1, 1, 0.0, max(nulls[index[interval], STEEPNESS], 1.0)
         for probe in range(interval * _PROBES, (interval + 1) * _PROBES):
             shift, power = bandwidth[probe], 1.0
             widest = max(widest, shift)
-            allowed = _SHARE * tolerance * level_at(level, frequencies[probe]) / steepness[index[interval]]
+            allowed = _SHARE * tolerance * level_at(level, frequencies[probe]) / steepness
+            sizes = rows_of(needs, interval * needs.shape[1] + _SIZES + 2 * TERMS * (probe % _PROBES))
             for n in range(TERMS):
-                exponent[0, n], amplitude[0, n] = sizes[probe, n] * power, sizes[probe, TERMS + n] * power
+                exponent[0, n], amplitude[0, n] = sizes[0, n] * power, sizes[0, TERMS + n] * power
                 power *= shift
             # K may grow as fast as f⁴, and turns with its own delays.
             ratio, size = shift / frequencies[probe], amplitude[0, 0]
@@ -185,5 +171,5 @@ def _orders(
                 break
             highest = max(highest, order)
         needs[interval, ORDER], needs[interval, BANDWIDTH] = highest, widest
-        needs[interval, DELAY_ORDER] = delay_order if delay_spread else 0
+        needs[interval, DELAY_ORDER] = delay_order
     return converges

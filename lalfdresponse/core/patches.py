@@ -8,12 +8,12 @@ import math
 
 import numpy as np
 
-from .arrays import ComplexArray, IntegerArray, RealArray
+from .arrays import ComplexArray, RealArray
 from .chebyshev import NODES
 from .compiled import compiled, cos_sin, inlined
 from .kernel import Kernel
 from .lanes import Lanes, Rows, complex_scratch, counting, power, rows_of, scratch, spread
-from .orders import BANDWIDTH, EARLY, LATE, ORDER, TIMESCALE
+from .orders import BANDWIDTH, EARLY, LATE, ORDER, PATCH, TIMESCALE
 
 MOST_TIMES = 24
 # A patch's columns: its edges, its numbers of nodes, and where its terms in time start among all the patches'.
@@ -26,7 +26,9 @@ _FREQUENCY_DECAY, _WIDEST, _ORDER, _MEMBERS, _COST = range(10, 15)
 #: The frequencies that the kernel is given with each time. A patch has one group of them, or two.
 _GROUP = 8
 #: What an interval pays for each term of its patch, over the cost of sampling the kernel.
-_READING = 0.15
+_READING = 0.1
+#: Joining may cost this many times as much as a patch of its own, since later intervals gain by it.
+_OPTIMISM = 2.5
 #: Beyond this ratio of frequencies, the rounding of the strong end would show at the weak end.
 _MOST_RATIO = 32
 _CANDIDATES = 8
@@ -36,24 +38,22 @@ _COSINE_ROWS = 2 * MOST_TIMES
 
 def sample_patches(
     kernel: Kernel, lower: RealArray, upper: RealArray, needs: RealArray, error: float, is_shared: bool
-) -> tuple[IntegerArray, RealArray, RealArray, RealArray]:
-    """Patches that hold the intervals, with enough nodes for about this relative ``error``.
+) -> tuple[RealArray, RealArray]:
+    """Patches that hold the intervals, with enough nodes for about this relative ``error``, and their terms.
 
-    Returns each interval's patch, the patches' columns, their terms and their delays. ``terms[START + p, row]``
-    holds the terms in frequency that go with T_p in time, and ``delays[START + p]`` that of d. The rows are the
-    real and imaginary parts of K for each channel and input.
+    ``terms[START + p, row]`` holds the terms in frequency that go with T_p in time. The rows are the real and
+    imaginary parts of K for each channel and input, and then d. Each interval's needs get its PATCH.
     """
-    owner, table, group = (
-        np.empty(len(lower), np.int64),
-        np.empty((len(lower), NODES)),
-        _GROUP if kernel.delay_spread else 1,
+    patches, group = np.empty((len(lower), NODES)), _GROUP if kernel.delay_spread else 1
+    count, rows, points = _plan(
+        lower, upper, needs, kernel.delay_spread, kernel.harmonic, kernel.own_share, error, is_shared, patches
     )
-    count, rows, points = _plan(lower, upper, needs, kernel.delay_spread, error, is_shared, owner, table)
     frequencies, times = np.empty((group, points // group)), np.empty(points // group)
-    _place(table, count, frequencies, times)
-    terms, delays = np.empty((rows, 2 * kernel.channels * kernel.inputs, NODES)), np.empty(rows)
-    _transform(table, count, *kernel.on_arrival(frequencies, times), terms, delays)
-    return owner, table, terms, delays
+    _place(patches, count, frequencies, times)
+    terms = np.empty((rows, 2 * kernel.channels * kernel.inputs + 1, NODES))
+    values, delay, rate = kernel.on_arrival(frequencies, times)
+    _transform(patches, count, values, delay, rate, terms)
+    return patches, terms
 
 
 @inlined
@@ -103,9 +103,10 @@ def _plan(
     upper: RealArray,
     needs: RealArray,
     delay_spread: float,
+    harmonic: float,
+    own_share: float,
     error: float,
     is_shared: bool,
-    owner: IntegerArray,
     patches: RealArray,
 ) -> tuple[int, int, int]:
     """Give each interval the patch that costs least. Returns the numbers of patches, of their times and of points."""
@@ -118,9 +119,10 @@ def _plan(
         reach = (need[0, ORDER] + 0.5) * need[0, TIMESCALE]
         own[0, LOWEST], own[0, HIGHEST] = lower[interval] - widening, upper[interval] + widening
         own[0, FIRST], own[0, LAST] = need[0, EARLY] - reach, need[0, LATE] + reach
-        own[0, _WIDEST], own[0, _ORDER], own[0, _MEMBERS] = need[0, BANDWIDTH], need[0, ORDER], 1.0
+        own[0, _WIDEST] = harmonic + (need[0, BANDWIDTH] - harmonic) * (own_share if is_shared else 1.0)
+        own[0, _ORDER], own[0, _MEMBERS] = need[0, ORDER], 1.0
         _size_up(own, delay_spread, error)
-        best[0], chosen, least_cost = own[0], count, own[0, _COST]
+        best[0], chosen, least_cost = own[0], count, _OPTIMISM * own[0, _COST]
         for patch in range(max(0, count - _CANDIDATES) if is_shared else count, count):
             # The bandwidth says nothing of the times between two that do not touch.
             if table[patch, FIRST] <= own[0, LAST] and own[0, FIRST] <= table[patch, LAST]:
@@ -134,7 +136,7 @@ def _plan(
                     and joined[0, _COST] - table[patch, _COST] < least_cost
                 ):
                     best[0], chosen, least_cost = joined[0], patch, joined[0, _COST] - table[patch, _COST]
-        owner[interval], table[chosen], count = chosen, best[0], max(count, chosen + 1)
+        need[0, PATCH], table[chosen], count = float(chosen), best[0], max(count, chosen + 1)
 
     start = points = 0.0
     for patch in range(count):
@@ -162,13 +164,7 @@ def _place(patches: RealArray, count: int, frequencies: RealArray, times: RealAr
 
 @compiled
 def _transform(
-    patches: RealArray,
-    count: int,
-    values: ComplexArray,
-    delay: RealArray,
-    rate: RealArray,
-    terms: RealArray,
-    delays: RealArray,
+    patches: RealArray, count: int, values: ComplexArray, delay: RealArray, rate: RealArray, terms: RealArray
 ) -> None:
     """The cosine transforms, from the kernel at the planned points to the terms. It also sets the tails."""
     table, samples, out = rows_of(patches, 0), rows_of(values, 0), rows_of(terms, 0)
@@ -190,9 +186,9 @@ def _transform(
             term = 0.0 if p else delay[first]
             for j in range(along):
                 term += in_time[2 * p, j] * (delay[first + j * (across // group)] - delay[first])
-            delays[start + p] = term
+            out[(start + p + 1) * rows - 1, 0] = term
         groups, tails = across // group, spread(0.0)
-        for row in range(0, rows, 2):
+        for row in range(0, rows - 1, 2):
             for j in range(along):
                 series, column = spread(0j), first + j * groups
                 for part in range(groups):
@@ -207,9 +203,9 @@ def _transform(
                 out[(start + p) * rows + row], out[(start + p) * rows + row + 1] = series.real, series.imag
                 tails += power(series)
         in_time[0] = tails
-        decay, last = table[patch, _FREQUENCY_DECAY], start + along - 1
+        decay, last = table[patch, _FREQUENCY_DECAY], (start + along) * rows - 1
         table[patch, TAIL] = (
             in_time[0, across - 1] + decay * decay * in_time[0, across - 2] if across > 1 else 0.0
         )
-        table[patch, DELAY_TAIL] = abs(delays[last]) + table[patch, DECAY] * abs(delays[last - 1])
+        table[patch, DELAY_TAIL] = abs(out[last, 0]) + table[patch, DECAY] * abs(out[last - rows, 0])
         first += along * groups

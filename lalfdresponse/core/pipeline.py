@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 
-
 import numpy as np
 
 from .banded import transform
@@ -36,10 +35,12 @@ def solve(
 
     ``log`` receives what was done. ``mirror`` receives conj S(-f) of a signal that is not real.
     """
-    frequencies = output.frequencies.up_to(max([0.0] + [model.cutoff for model in problem.models]))
-    output.frequencies = frequencies
+    cutoff = 0.0
+    for model in problem.models:
+        cutoff = model.cutoff if model.cutoff > cutoff else cutoff
+    frequencies = output.frequencies = output.frequencies.up_to(cutoff)
     if frequencies.first < frequencies.stop:
-        budget = Budget(tolerance, frequencies, log, margin=30 if isinstance(method, TimeDomain) else 1)
+        budget = Budget(tolerance, frequencies, log, 30.0 if isinstance(method, TimeDomain) else 1.0)
         _fill(problem, output, mirror, budget, method)
         if method is not None and not isinstance(method, Banded | TimeDomain) and problem.stages(0):
             _check_against_default(problem, output, budget, method)

@@ -8,7 +8,7 @@ from . import chebyshev
 from .arrays import IntegerArray, RealArray
 from .budget import Budget
 from .chebyshev import NODES, Attempt
-from .fitting import SIZE
+from .fitting import NOTES, SIZE
 from .panels import Panels
 
 #: Takes frequencies (n,) and the mode's Taylor coefficients there.
@@ -30,20 +30,16 @@ def refined_response(
     everywhere: bool = False,
 ) -> tuple[Panels, IntegerArray]:
     """A response where frequencies are asked for, or ``everywhere``, and the panel behind each of its own."""
-    fitted = chebyshev.refine(
-        attempt, lower, upper, parent, None if everywhere else budget.frequencies.touches
-    )
-    if not fitted.is_converged:
-        budget.complain_of_fit(
-            fitted, "the response is too rough there, or lost in rounding, to interpolate."
-        )
-    return Panels(fitted.lower, fitted.upper, panels.mode[fitted.tag], fitted.coefficients), fitted.tag
+    needed = None if everywhere else budget.frequencies.touches
+    lower, upper, parent, coefficients, excess = chebyshev.refine(attempt, lower, upper, parent, needed)
+    if excess is not None:
+        reason = "the response is too rough there, or lost in rounding, to interpolate."
+        budget.complain_of_fit(lower, upper, excess, reason)
+    return Panels(lower, upper, panels.mode[parent], coefficients), parent
 
 
 def in_batches(attempt: Callable[..., Attempt], batch: int, *columns: RealArray) -> Attempt:
     """An attempt on ``batch`` intervals at a time, which bounds its memory."""
-    if len(columns[0]) <= batch:
-        return attempt(*columns)
     found = [attempt(*(x[i : i + batch] for x in columns)) for i in range(0, len(columns[0]), batch)]
     coefficients, excess, worst = zip(*found, strict=True)
     return np.concatenate(coefficients), np.concatenate(excess), max(worst)
@@ -56,10 +52,10 @@ def fit_response(panels: Panels, rule: Rule, budget: Budget, *, everywhere: bool
         frequencies = chebyshev.nodes(lower, upper)
         taylor = panels.expand(frequencies, parent)
         values = rule(frequencies.ravel(), taylor).reshape(lower.size, NODES, -1).transpose(0, 2, 1).copy()
-        notes = np.zeros((lower.size, 2))
+        notes = np.zeros((lower.size, NOTES))
         notes[:, SIZE] = np.linalg.norm(taylor[:, 1:, 0], axis=1).reshape(-1, NODES).max(axis=1)
-        carriers = panels.cut(lower, upper, parent).coefficients[:, 0].copy()
-        return budget.fit(lower, upper, values, notes, SHARE, carriers)
+        notes[:, :NODES] = panels.cut(lower, upper, parent).coefficients[:, 0]
+        return budget.fit(lower, upper, values, notes, SHARE)
 
     intervals = panels.lower, panels.upper, np.arange(panels.lower.size)
     return refined_response(

@@ -7,17 +7,18 @@ from .budget import Budget, Stretch
 from .chebyshev import NODES, Attempt, cut_evenly
 from .compiled import compiled
 from .expansion import expand_on_patches
+from .fitting import NOTES
 from .kernel import Kernel
-from .orders import ORDER, choose_orders
+from .orders import ORDER, STEEPNESS, SUMS, choose_orders
 from .panels import Panels
 from .patches import sample_patches
 from .pointwise import SHARE, in_batches, refined_response
 
 #: The rounding error of a kernel over its usual size, which is what is left of it in a null.
 _KERNEL_ROUNDING = 1e-10
-#: The part of the tolerance that patches are planned for. Their error is then measured.
-_PATCH_SHARE = 1.0
-_MOST_PARTS, _BATCH = 4, 256
+#: The errors that patches are planned for, over the tolerance. Plans are pessimistic, and errors are then measured.
+_FIRST_PATCHES, _LATER_PATCHES = 2.0, 1e-2
+_MOST_PARTS, _BATCH = 12, 256
 
 
 class DivergenceError(Exception):
@@ -33,57 +34,74 @@ def apply_series(panels: Panels, kernel: Kernel, budget: Budget) -> Panels:
 
     Raises DivergenceError where the expansion is not enough.
     """
-    count = len(panels.lower)
-    lower, upper, parent = (
-        np.empty(_MOST_PARTS * count),
-        np.empty(_MOST_PARTS * count),
-        np.empty(_MOST_PARTS * count, np.int64),
+    series, room = _Series(panels, kernel, budget), _MOST_PARTS * len(panels.lower)
+    lower, upper, parent = np.empty(room), np.empty(room), np.empty(room, np.int64)
+    count = _start(panels.lower, panels.upper, panels.coefficients, kernel.harmonic, lower, upper, parent)
+    response, origins = refined_response(
+        panels, series.attempt, lower[:count], upper[:count], parent[:count], budget
     )
-    assumed, sums = np.empty(count), np.zeros((count, 4))
-    count = _start(
-        panels.lower, panels.upper, panels.coefficients, kernel.harmonic, lower, upper, parent, assumed
-    )
-    lower, upper, parent = lower[:count], upper[:count], parent[:count]
-    is_first = True
-
-    def attempt(lower: RealArray, upper: RealArray, parent: IntegerArray) -> Attempt:
-        nonlocal is_first
-        needs, converges = choose_orders(panels, lower, upper, parent, assumed, kernel, budget)
-        if not converges:
-            raise DivergenceError(lower[needs[:, ORDER] == 0], upper[needs[:, ORDER] == 0])
-        found = in_batches(respond, _BATCH, lower, upper, parent, needs)
-        is_first = False
-        return found
-
-    def respond(lower: RealArray, upper: RealArray, parent: IntegerArray, needs: RealArray) -> Attempt:
-        # It may be its patch that an interval failed by, so each part gets a finer one to itself.
-        error = _PATCH_SHARE * budget.tolerance * (1 if is_first else 1e-2)
-        patches = sample_patches(kernel, lower, upper, needs, error, is_first)
-        count = len(lower)
-        values, notes = np.empty((count, 1 + 2 * kernel.channels, NODES)), np.empty((count, 2))
-        carriers = np.empty((count, NODES))
-        expand_on_patches(
-            panels.lower, panels.upper, panels.coefficients, lower, upper, parent, needs, *patches,
-            kernel.delay_spread, sums, values, notes, carriers,
-        )  # fmt: skip
-        return budget.fit(lower, upper, values, notes, SHARE, carriers)
-
-    while True:
-        response, origins = refined_response(panels, attempt, lower, upper, parent, budget)
-        # Near a null of the kernel its derivatives, and so the errors, are larger than it is.
-        if not _raise_steepness(sums, assumed):
-            break
-        is_null = assumed * _KERNEL_ROUNDING > budget.promise
-        if is_null.any():
-            reason = "the band lies in a null of the response, where rounding errors are all that is left."
-            budget.complain(panels.lower[is_null].min(), panels.upper[is_null].max(), reason)
-        is_first = True
+    # Near a null of the kernel its derivatives, and so the errors, are larger than it is.
+    while series.is_steep and series.raise_steepness():
+        response, origins = refined_response(
+            panels, series.attempt, lower[:count], upper[:count], parent[:count], budget
+        )
     if budget.log is not None:
-        needs = choose_orders(panels, response.lower, response.upper, origins, assumed, kernel, budget)[0]
+        needs = choose_orders(panels, response.lower, response.upper, origins, series.nulls, kernel, budget)[
+            0
+        ]
         columns = response.mode, response.lower, response.upper, needs[:, ORDER].astype(int)
         for mode, start, end, order in zip(*(column.tolist() for column in columns), strict=True):
             budget.log.append(Stretch(mode, type(kernel).__name__, start, end, "Perturbative", order, NODES))
     return response
+
+
+class _Series:
+    """The attempts at a response, and what they measure of the kernel's steepness on each panel."""
+
+    is_first, is_steep = True, False
+
+    def __init__(self, panels: Panels, kernel: Kernel, budget: Budget) -> None:
+        self.panels, self.kernel, self.budget = panels, kernel, budget
+        self.nulls = np.zeros((len(panels.lower), SUMS + 4))
+
+    def attempt(self, lower: RealArray, upper: RealArray, parent: IntegerArray) -> Attempt:
+        needs, converges = choose_orders(
+            self.panels, lower, upper, parent, self.nulls, self.kernel, self.budget
+        )
+        if not converges:
+            raise DivergenceError(lower[needs[:, ORDER] == 0], upper[needs[:, ORDER] == 0])
+        if len(lower) > _BATCH:
+            found = in_batches(self._respond, _BATCH, lower, upper, parent, needs)
+        else:
+            found = self._respond(lower, upper, parent, needs)
+        self.is_first = False
+        return found
+
+    def _respond(self, lower: RealArray, upper: RealArray, parent: IntegerArray, needs: RealArray) -> Attempt:
+        kernel, (panel_lower, panel_upper, _, coefficients) = self.kernel, self.panels
+        # It may be its patch that an interval failed by, so each part gets a finer one to itself.
+        error = self.budget.tolerance * (_FIRST_PATCHES if self.is_first else _LATER_PATCHES)
+        patches, terms = sample_patches(kernel, lower, upper, needs, error, self.is_first)
+        values, notes = np.empty((len(lower), 1 + 2 * kernel.channels, NODES)), np.empty((len(lower), NOTES))
+        self.is_steep |= expand_on_patches(
+            panel_lower, panel_upper, coefficients, lower, upper, parent, needs, patches, terms,
+            kernel.delay_spread, self.nulls, values, notes,
+        )  # fmt: skip
+        return self.budget.fit(lower, upper, values, notes, SHARE)
+
+    def raise_steepness(self) -> bool:
+        """Assume what was measured wherever that is far steeper, for a new start. False if it is nowhere."""
+        size, rate, bend, tilt = self.nulls[:, SUMS:].T + 1e-300
+        # TDI's nulls in frequency are double or triple, so the error there goes as the slope squared.
+        measured = np.minimum(np.maximum(np.sqrt(np.maximum(rate, bend)) / np.sqrt(size), tilt / size), 1e12)
+        is_low = measured > 1.5 * np.maximum(self.nulls[:, STEEPNESS], 1)
+        self.nulls[is_low, STEEPNESS] = measured[is_low]
+        self.nulls[:, SUMS:], self.is_first, self.is_steep = 0, True, False
+        is_null = is_low & (measured * _KERNEL_ROUNDING > self.budget.promise)
+        if is_null.any():
+            reason = "the band lies in a null of the response, where rounding errors are all that is left."
+            self.budget.complain(self.panels.lower[is_null].min(), self.panels.upper[is_null].max(), reason)
+        return bool(is_low.any())
 
 
 @compiled
@@ -95,12 +113,11 @@ def _start(
     lower: RealArray,
     upper: RealArray,
     parent: IntegerArray,
-    assumed: RealArray,
 ) -> int:
-    """Fill in first intervals, short enough for the kernel's ``harmonic``, and count them. No panel is steep yet."""
+    """Fill in first intervals, short enough for the kernel's ``harmonic``, and count them."""
     count = 0
     for panel in range(panel_lower.size):
-        change, assumed[panel] = 0.0, 1.0
+        change = 0.0
         for k in range(2, NODES, 2):
             change += 2 * k * coefficients[panel, 0, k]
         turns = harmonic * abs(change) * 2 / (panel_upper[panel] - panel_lower[panel])
@@ -109,17 +126,3 @@ def _start(
         for _ in range(parts):
             parent[count], count = panel, count + 1
     return count
-
-
-@compiled
-def _raise_steepness(sums: RealArray, assumed: RealArray) -> bool:
-    """Raise each panel's steepness to what was measured, and clear the sums. True if one was far too low."""
-    was_low = False
-    for panel in range(assumed.size):
-        size = sums[panel, 0] + 1e-300
-        # TDI's nulls in frequency are double or triple, so the error there goes as the slope squared.
-        measured = min(max(np.sqrt(max(sums[panel, 1], sums[panel, 2]) / size), sums[panel, 3] / size), 1e12)
-        if measured > 1.5 * assumed[panel]:
-            assumed[panel], was_low = measured, True
-        sums[panel, 0] = sums[panel, 1] = sums[panel, 2] = sums[panel, 3] = 0.0
-    return was_low

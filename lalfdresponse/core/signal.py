@@ -11,7 +11,7 @@ from .budget import Budget
 from .chebyshev import NODES, Attempt
 from .compiled import compiled
 from .errors import GeneratorError
-from .fitting import ERROR, SIZE
+from .fitting import ERROR, NOTES, SIZE
 from .lanes import largest, magnitude, rows_of, spread, total
 from .panels import Panels
 
@@ -54,7 +54,7 @@ class Signal:
     def __init__(self, models: Sequence[ModeModel], weights: ComplexArray, budget: Budget) -> None:
         self.models = models
         self.budget = budget
-        self._weights = weights.view(float)
+        self._weights = weights
 
     def cover_request(self) -> None:
         """Sample the band asked for."""
@@ -68,12 +68,10 @@ class Signal:
 
     def cover(self, lowest: Sequence[float], highest: float | None = None) -> None:
         """Sample each mode from its ``lowest`` frequency to ``highest``, by default to its end."""
-        edges = [
-            model.edges(
-                start, highest or ROLL_OFF_END * self.budget.roll_off * model.cutoff, self.budget.tolerance
-            )
-            for model, start in zip(self.models, lowest, strict=True)
-        ]
+        budget, edges = self.budget, []
+        for mode, model in enumerate(self.models):
+            end = highest or ROLL_OFF_END * budget.roll_off * model.cutoff
+            edges.append(model.edges(lowest[mode], end, budget.tolerance))
         if len(edges) == 1:
             lower, upper, modes = edges[0][:-1], edges[0][1:], np.zeros(len(edges[0]) - 1, np.int64)
         else:
@@ -82,11 +80,11 @@ class Signal:
                 np.concatenate([own[1:] for own in edges]),
             )
             modes = np.arange(len(edges)).repeat([len(own) - 1 for own in edges])
-        self.budget.forget()
-        fitted = chebyshev.refine(self._attempt, lower, upper, modes)
-        if not fitted.is_converged:
-            self.budget.complain_of_fit(fitted, "the mode is too rough to interpolate there.")
-        self.panels = Panels(*fitted[:4])
+        budget.forget()
+        lower, upper, modes, coefficients, excess = chebyshev.refine(self._attempt, lower, upper, modes)
+        if excess is not None:
+            budget.complain_of_fit(lower, upper, excess, "the mode is too rough to interpolate there.")
+        self.panels = Panels(lower, upper, modes, coefficients)
         if highest is None:
             self._silence()
 
@@ -112,15 +110,16 @@ class Signal:
                 coefficients[silent, 0, 1] = slopes * (upper - lower)[silent]
 
     def _attempt(self, lower: RealArray, upper: RealArray, modes: IntegerArray) -> Attempt:
-        frequencies = chebyshev.nodes(lower, upper)
-        values = np.empty((lower.size, 1 + self._weights.shape[1], NODES))
-        notes = np.empty((lower.size, 2))
-        start = 0
+        frequencies, start = chebyshev.nodes(lower, upper), 0
+        values, notes = (
+            np.empty((len(lower), 1 + 2 * self._weights.shape[1], NODES)),
+            np.empty((len(lower), NOTES)),
+        )
         for mode, count in enumerate(np.bincount(modes).tolist() if len(self.models) > 1 else [len(modes)]):
             stop = start + count
             if count:
                 amplitude, phase = self.models[mode].sample(frequencies[start:stop])
-                if not _store(amplitude, phase, self._weights[mode], values[start:stop], notes[start:stop]):
+                if not _store(amplitude, phase, self._weights, mode, start, values, notes):
                     raise GeneratorError(
                         f"The waveform model is not finite between {lower[start]:g} and {upper[stop - 1]:g} Hz."
                     )
@@ -130,17 +129,25 @@ class Signal:
 
 @compiled
 def _store(
-    amplitude: RealArray, phase: RealArray, weights: RealArray, values: RealArray, notes: RealArray
+    amplitude: RealArray,
+    phase: RealArray,
+    weights: ComplexArray,
+    mode: int,
+    first: int,
+    values: RealArray,
+    notes: RealArray,
 ) -> bool:
-    """Lay a mode out as the rows of panels, with its largest amplitude on each. False if it is not finite."""
-    everything, norm, rows = spread(0.0), 0.0, weights.size + 1
-    for row in range(weights.size):
-        norm += weights[row] * weights[row]
+    """Lay a mode out as the rows and notes of the panels from ``first``. False if it is not finite."""
+    everything, norm, rows = spread(0.0), 0.0, values.shape[1]
+    parts = rows_of(weights, mode * (rows - 1))
+    for row in range(rows - 1):
+        norm += parts[0, row] * parts[0, row]
     for panel in range(len(amplitude)):
-        sizes, angles, out = rows_of(amplitude, 0)[panel], rows_of(phase, 0)[panel], rows_of(values, 0)
+        sizes, angles = rows_of(amplitude, 0)[panel], rows_of(phase, 0)[panel]
+        out, note = rows_of(values, (first + panel) * rows * NODES), rows_of(notes, (first + panel) * NOTES)
         everything += sizes + angles
-        notes[panel, SIZE], notes[panel, ERROR] = largest(magnitude(sizes)) * np.sqrt(norm), 0.0
-        out[panel * rows] = angles / (2 * np.pi)
+        note[0], note[0, SIZE], note[0, ERROR] = spread(0.0), largest(magnitude(sizes)) * np.sqrt(norm), 0.0
+        out[0] = angles / (2 * np.pi)
         for row in range(1, rows):
-            out[panel * rows + row] = weights[row - 1] * sizes
+            out[row] = parts[0, row - 1] * sizes
     return abs(total(everything)) < np.inf

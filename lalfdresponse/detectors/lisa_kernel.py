@@ -16,6 +16,7 @@ class LISAKernel(Kernel):
     """From h+ and h× at the barycentre to LISA's channels, for a wave with ecliptic ``axes`` p, q and k."""
 
     inputs = 2
+    own_share = 0.2
 
     def __init__(
         self, table: OrbitTable, axes: RealArray, t_merger: float, generation: int, names: tuple[Any, ...]
@@ -30,24 +31,16 @@ class LISAKernel(Kernel):
         #: Half the channels' longest delay counts as shared, which halves how fast K turns with frequency.
         self.lag = 0.5 * arms * table.longest_arm
         self.delay_spread = self.lag + table.radius
-        x, y, z = axes[2].tolist()
-        self._doppler = math.hypot(x, y) * table.speeds[0] + abs(z) * table.speeds[1] + arms * table.flexing
+        upward, (along, across) = abs(axes.item(8)), table.speeds
+        self._doppler = abs(1 - upward * upward) ** 0.5 * along + upward * across + arms * table.flexing
 
     def modulation(self, frequencies: RealArray, times: RealArray) -> ComplexArray:
-        piece, times, _ = self._table.lookup(times, self._origin)
-        out = np.empty((self.channels, 2, *frequencies.shape), complex)
-        frequencies = np.ascontiguousarray(frequencies, float)
+        (table, start, step), times, _ = self._table.lookup(times, self._origin)
+        out = np.empty((self.channels, 2, len(frequencies), len(times)), complex)
         fill_modulation(
-            *piece,
-            times,
-            frequencies,
-            self._axes,
-            self.lag,
-            self._generation,
-            self._links,
-            self._weights,
-            out,
-        )
+            table, start, step, times, np.ascontiguousarray(frequencies, float), self._axes, self.lag,
+            self._generation, self._links, self._weights, out,
+        )  # fmt: skip
         return out
 
     def bandwidth(self, frequencies: RealArray, start: RealArray, end: RealArray) -> RealArray:

@@ -18,7 +18,7 @@ MINIMUM_DISTANCE = 1e-12
 MAXIMUM_DISTANCE = 1e9
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, init=False)
 class Binary:
     """A quasi-circular binary black hole, in LAL's source frame. astropy Quantities work too.
 
@@ -44,17 +44,26 @@ class Binary:
     phi_ref: float = 0.0
     f_ref: float = 0.0
 
-    def __post_init__(self) -> None:
-        self.__dict__.update(
-            mass_1=_mass("mass_1", self.mass_1),
-            mass_2=_mass("mass_2", self.mass_2),
-            spin_1=_spin("spin_1", self.spin_1),
-            spin_2=_spin("spin_2", self.spin_2),
-            distance=positive("distance", self.distance, "Mpc"),
-            inclination=number("inclination", self.inclination, "rad"),
-            phi_ref=number("phi_ref", self.phi_ref, "rad"),
-            f_ref=0.0 if self.f_ref is None else number("f_ref", self.f_ref, "Hz"),
-        )
+    # A frozen dataclass's own __init__ would set each field twice, and slowly.
+    def __init__(
+        self,
+        *,
+        mass_1: float,
+        mass_2: float,
+        spin_1: Vector = spin_1,
+        spin_2: Vector = spin_2,
+        distance: float = distance,
+        inclination: float = inclination,
+        phi_ref: float = phi_ref,
+        f_ref: float = f_ref,
+    ) -> None:
+        fields = self.__dict__
+        fields["mass_1"], fields["mass_2"] = _mass("mass_1", mass_1), _mass("mass_2", mass_2)
+        fields["spin_1"], fields["spin_2"] = _spin("spin_1", spin_1), _spin("spin_2", spin_2)
+        fields["distance"] = positive("distance", distance, "Mpc")
+        fields["inclination"] = number("inclination", inclination, "rad")
+        fields["phi_ref"] = number("phi_ref", phi_ref, "rad")
+        fields["f_ref"] = 0.0 if f_ref is None else number("f_ref", f_ref, "Hz")
         if self.total_mass > MAXIMUM_TOTAL_MASS:
             raise InputError(
                 f"mass_1 + mass_2 = {self.total_mass:g} is above the limit of {MAXIMUM_TOTAL_MASS:g} "
@@ -81,12 +90,19 @@ class Binary:
     @property
     def mass_ratio(self) -> float:
         """The heavier mass over the lighter."""
-        return max(self.mass_1 / self.mass_2, self.mass_2 / self.mass_1)
+        return self.mass_1 / self.mass_2 if self.mass_1 > self.mass_2 else self.mass_2 / self.mass_1
 
     @property
     def is_aligned(self) -> bool:
         """Whether neither spin has an in-plane part."""
         return not (self.spin_1[0] or self.spin_1[1] or self.spin_2[0] or self.spin_2[1])
+
+
+def with_reference(binary: Binary, f_ref: float) -> Binary:
+    """The binary at a frequency that is known to be valid, without checking the rest again."""
+    other = object.__new__(Binary)
+    other.__dict__.update(binary.__dict__, f_ref=f_ref)
+    return other
 
 
 def mass_in_seconds(binary: Binary) -> float:
@@ -96,10 +112,13 @@ def mass_in_seconds(binary: Binary) -> float:
 
 def symmetric_mass_ratio(binary: Binary) -> float:
     """m1 m2 / M², never above 1/4 by rounding."""
-    return min(0.25, binary.mass_1 * binary.mass_2 / (binary.mass_1 + binary.mass_2) ** 2)
+    ratio = binary.mass_1 * binary.mass_2 / (binary.mass_1 + binary.mass_2) ** 2
+    return ratio if ratio < 0.25 else 0.25
 
 
 def _mass(name: str, value: Any) -> float:
+    if isinstance(value, float) and MINIMUM_MASS <= value <= MAXIMUM_TOTAL_MASS:
+        return float(value)
     mass = positive(name, value, "solMass")
     if mass > 1e20:
         raise InputError(

@@ -13,7 +13,7 @@ from ..core.validation import number
 _ANGLE_NAMES = {"ecliptic": ("longitude", "latitude"), "equatorial": ("ra", "dec")}
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, init=False)
 class Sky:
     """Where a source lies and how it is turned, in radians. Use ``Sky.ecliptic`` or ``Sky.equatorial``.
 
@@ -27,15 +27,12 @@ class Sky:
     latitude: float
     psi: float
 
-    def __post_init__(self) -> None:
-        if not isinstance(self.frame, str) or self.frame not in _ANGLE_NAMES:
-            raise unknown_name("frame", self.frame, _ANGLE_NAMES)
-        around, up = _ANGLE_NAMES[self.frame]
-        self.__dict__.update(
-            longitude=number(around, self.longitude, "rad"),
-            latitude=checked_latitude(up, self.latitude),
-            psi=number("psi", self.psi, "rad"),
-        )
+    def __init__(self, *, frame: str, longitude: float, latitude: float, psi: float) -> None:
+        if not isinstance(frame, str) or frame not in _ANGLE_NAMES:
+            raise unknown_name("frame", frame, _ANGLE_NAMES)
+        (around, up), fields = _ANGLE_NAMES[frame], self.__dict__  # as in Binary
+        fields["frame"], fields["longitude"] = frame, number(around, longitude, "rad")
+        fields["latitude"], fields["psi"] = checked_latitude(up, latitude), number("psi", psi, "rad")
 
     @classmethod
     def ecliptic(cls, longitude: float, latitude: float, psi: float = 0.0) -> "Sky":

@@ -81,15 +81,15 @@ def test_refinement_finds_a_kink_and_gives_up_on_noise():
 
         return chebyshev.refine(attempt, np.array([0.0]), np.array([1.0]), np.zeros(1, int))
 
-    kinked = fitted(lambda x: np.abs(x - 0.3))
-    assert kinked.is_converged
-    assert kinked.lower.size < 40
-    for lower, upper, row in zip(kinked.lower, kinked.upper, kinked.coefficients[:, 0], strict=True):
+    lowers, uppers, _, coefficients, excess = fitted(lambda x: np.abs(x - 0.3))
+    assert excess is None
+    assert lowers.size < 40
+    for lower, upper, row in zip(lowers, uppers, coefficients[:, 0], strict=True):
         x = np.linspace(lower, upper, 9)
         np.testing.assert_allclose(Polynomial(row, domain=(lower, upper))(x), np.abs(x - 0.3), atol=3e-6)
-    noisy = fitted(lambda x: 1e-6 * np.random.default_rng(0).normal(size=x.shape))
-    assert noisy.excess.max() > 2
-    assert noisy.lower.size < 100
+    excess = fitted(lambda x: 1e-6 * np.random.default_rng(0).normal(size=x.shape))[-1]
+    assert excess.max() > 2
+    assert excess.size < 100
 
 
 def test_an_output_refuses_memory_it_could_overrun():
