@@ -19,6 +19,8 @@ from ..parameters.binary import Binary, mass_in_seconds, symmetric_mass_ratio
 ModeLabel = tuple[int, int]
 
 _MOST_EDGES = 120
+#: Padding, since each length of a tuple would be compiled anew.
+_NO_JUNCTIONS = (math.inf,) * 8
 _STEP = 1e-5  # relative, for the phase's derivative
 _warned_under: dict[str, object] = {}
 
@@ -42,6 +44,8 @@ class Carrier(ABC):
         self.symmetric_mass_ratio = symmetric_mass_ratio(binary)
         self.z_spins = first, second = binary.spin_1[2], binary.spin_2[2]
         self.kilograms = binary.mass_1 * lal.MSUN_SI, binary.mass_2 * lal.MSUN_SI
+        #: Whether the bodies are alike, which makes the modes of odd m zero.
+        self.is_symmetric = self.kilograms[0] == self.kilograms[1] and first == second
         self.metres = binary.distance * 1e6 * lal.PC_SI
         ratio, spin = self.calibrated
         # Once, yet again under new warning filters, so that catch_warnings always sees it.
@@ -60,7 +64,7 @@ class Carrier(ABC):
 
     @abstractmethod
     def landmarks(self, label: ModeLabel) -> tuple[Sequence[float], complex]:
-        """In Mf: the junctions of the mode's pieces, and its ringdown frequency plus i times the damping.
+        """In Mf: up to eight junctions of the mode's pieces, and its ringdown frequency plus i times the damping.
 
         They only place the first panels, so an inexact one costs time and not accuracy.
         """
@@ -72,14 +76,6 @@ class Carrier(ABC):
             raise
         except RuntimeError as error:
             raise GeneratorError(f"{self.name} failed for {self.binary}: {error}") from error
-
-    def vanishes(self, label: ModeLabel) -> bool:
-        """Whether symmetry makes the mode zero."""
-        return (
-            bool(label[1] % 2)
-            and self.kilograms[0] == self.kilograms[1]
-            and self.z_spins[0] == self.z_spins[1]
-        )
 
     def mode(self, label: ModeLabel) -> ModeModel:
         return _CarrierMode(self, label)
@@ -107,19 +103,9 @@ class _CarrierMode(ModeModel):
 
     def edges(self, lowest: float, highest: float, tolerance: float) -> RealArray:
         junctions, pole = self.carrier.landmarks(self.label)
-        mass, edges = self.carrier.mass, np.empty(_MOST_EDGES)
-        return edges[
-            : _edges(
-                lowest * mass,
-                highest * mass,
-                np.array(junctions),
-                pole,
-                self._newtonian,
-                tolerance,
-                mass,
-                edges,
-            )
-        ]
+        mass, edges, eight = self.carrier.mass, np.empty(_MOST_EDGES), (*junctions, *_NO_JUNCTIONS)[:8]
+        count = _edges(lowest * mass, highest * mass, eight, pole, self._newtonian, tolerance, mass, edges)
+        return edges[:count]
 
     def lead_in(self, frequency: float) -> float:
         # Room for two ramps of width 1 / (2π T_f), and for a precessing frame's bandwidth.
@@ -134,7 +120,7 @@ class _CarrierMode(ModeModel):
 def _edges(
     lowest: float,
     highest: float,
-    junctions: RealArray,
+    junctions: tuple[float, ...],
     pole: complex,
     newtonian: float,
     tolerance: float,
@@ -176,7 +162,7 @@ def _edges(
 
 def as_sequence(frequencies: RealArray) -> Any:
     sequence = lal.CreateREAL8Vector(frequencies.size)
-    sequence.data[:] = frequencies.ravel()
+    sequence.data[...] = frequencies.ravel()
     return sequence
 
 

@@ -39,36 +39,31 @@ class PhenomD(Carrier):
     cutoff = 0.2
 
     def landmarks(self, label: ModeLabel) -> tuple[Sequence[float], complex]:
-        arguments = self.binary.mass_1, self.binary.mass_2, *self.z_spins
-        pole = _pole(*arguments)
-        return (0.014, 0.018, pole.real / 2, _peak(pole, self.symmetric_mass_ratio, *arguments)), pole
+        mass_1, mass_2, (spin_1, spin_2) = self.binary.mass_1, self.binary.mass_2, self.z_spins
+        pole = _pole(mass_1, mass_2, spin_1, spin_2)
+        return (
+            0.014,
+            0.018,
+            pole.real / 2,
+            _peak(pole, self.symmetric_mass_ratio, mass_1, mass_2, spin_1, spin_2),
+        ), pole
 
     def _generate(self, label: ModeLabel, frequencies: RealArray) -> tuple[RealArray, RealArray]:
-        binary = self.binary
+        binary, (first, second), (spin_1, spin_2) = self.binary, self.kilograms, self.z_spins
         series = lalsimulation.SimIMRPhenomDFrequencySequence(
-            as_sequence(frequencies), 0.0, binary.f_ref, *self.kilograms, *self.z_spins, self.metres, None,
+            as_sequence(frequencies), 0.0, binary.f_ref, first, second, spin_1, spin_2, self.metres, None,
             lalsimulation.NoNRT_V,
         )  # fmt: skip
         # LAL wraps a phase of up to 1e9 rad. TaylorF2's follows it closely enough to leave a slow remainder.
         phasing = lalsimulation.SimInspiralTaylorF2AlignedPhasing(
-            binary.mass_1, binary.mass_2, *self.z_spins, None
+            binary.mass_1, binary.mass_2, spin_1, spin_2, None
         )
-        amplitude, phase, guide = (
+        amplitude, phase, scale = (
             np.empty(frequencies.shape),
             np.empty(frequencies.shape),
-            np.empty(frequencies.shape),
-        )
-        _split(
-            series.data.data,
-            frequencies,
-            phasing.v,
-            phasing.vlogv,
             math.pi * self.mass,
-            binary.f_ref,
-            amplitude,
-            phase,
-            guide,
         )
+        _split(series.data.data, frequencies, phasing.v, phasing.vlogv, scale, binary.f_ref, amplitude, phase)
         return amplitude, phase
 
 
@@ -142,11 +137,10 @@ def _split(
     f_ref: float,
     amplitude: RealArray,
     phase: RealArray,
-    guide: RealArray,
 ) -> None:
-    """The mode's amplitude and phase, which is unwrapped about the ``guide``, TaylorF2's phase from f_ref."""
+    """The mode's amplitude and phase, which is unwrapped about TaylorF2's. That is kept in what was read of ``plus``."""
     count, given, work = frequencies.size, rows_of(plus, 0), scratch(3)
-    sizes, angles, guides = rows_of(amplitude, 0), rows_of(phase, 0), rows_of(guide, 0)
+    sizes, angles = rows_of(amplitude, 0), rows_of(phase, 0)
     reference = _taylor_f2(rows_of(powers, 0), rows_of(logarithms, 0), spread(scale * f_ref))
     for first in range(0, count, WIDTH):
         for k in range(WIDTH):
@@ -162,11 +156,11 @@ def _split(
         work[0], work[2] = size, 2 * np.pi * cycles
         work[1] = 2 * np.pi * (_angle(real, imaginary, size) - (cycles - rint(cycles)))
         for k in range(min(WIDTH, count - first)):
-            sizes[0, first + k], angles[0, first + k], guides[0, first + k] = (
+            sizes[0, first + k], angles[0, first + k], given[0, first + k] = (
                 work[0, k],
                 work[1, k],
                 work[2, k],
             )
     unwrap(phase, frequencies)
     for at in range(count):
-        angles[0, at] += guides[0, at]
+        angles[0, at] += given[0, at]

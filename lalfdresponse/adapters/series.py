@@ -10,18 +10,19 @@ from typing import Any
 import lal
 import numpy as np
 
-from ..core.arrays import RealArray
+from ..core.arrays import ComplexArray, RealArray
 from ..core.compiled import compiled
 from ..core.errors import InputError
 from ..core.output import Frequencies, Output
 from ..core.validation import increasing
 from ..parameters.grid import Grid, first_bin
+from .recycling import recycled
 
 LOWEST_FREQUENCY = 1e-10
 _STRAIN_SECONDS = lal.StrainUnit * lal.SecondUnit
 _DOUBLE = np.dtype(float)
 _HUGE = 2**22  # bytes
-_LARGE = 2**15  # values, from which the memory is checked first
+_LARGE = 2**15  # values, from which the memory is checked first, and recycled
 
 
 def requested_frequencies(grid: Any) -> tuple[Frequencies, float]:
@@ -56,28 +57,48 @@ def _rises(values: RealArray) -> bool:
 
 def allocate(frequencies: Frequencies, names: Sequence[Any], epoch: Any) -> tuple[Output, Sequence[Any]]:
     """An output, and its memory as a LAL series for each name if the frequencies are a grid, else as arrays."""
-    if frequencies.stop * len(names) > _LARGE:
-        _check_memory(frequencies, len(names))
+    size, count = frequencies.stop, len(names)
     if not frequencies.step:
-        rows = np.empty((len(names), frequencies.stop), complex)
-        return Output(frequencies, rows), [rows[index] for index in range(len(names))]
-    results = [
-        lal.CreateCOMPLEX16FrequencySeries(
-            str(name), epoch, 0.0, frequencies.step, _STRAIN_SECONDS, frequencies.stop
-        )
-        for name in names
-    ]
-    output = Output(frequencies, [series.data.data for series in results])
-    if 16 * frequencies.stop >= _HUGE and hasattr(mmap, "MADV_HUGEPAGE"):
-        # As numpy does for its own arrays. Faulting in small pages takes several times as long as the waveform.
-        for address in output.addresses.tolist():
+        rows = np.empty((count, size), complex) if size * count <= _LARGE else _large_array(count, size)
+        return Output(frequencies, rows), [rows[index] for index in range(count)]
+    results = _new_series(count, size) if size * count <= _LARGE else _large_series(count, size)
+    for series, name in zip(results, names, strict=True):
+        series.name, series.epoch, series.f0, series.deltaF = str(name), epoch, 0.0, frequencies.step
+        series.sampleUnits = _STRAIN_SECONDS
+    return Output(frequencies, [series.data.data for series in results]), results
+
+
+def _new_series(count: int, size: int) -> list[Any]:
+    return [lal.CreateCOMPLEX16FrequencySeries("", 0, 0.0, 1.0, _STRAIN_SECONDS, size) for _ in range(count)]
+
+
+def _large_array(count: int, size: int) -> ComplexArray:
+    def make() -> list[ComplexArray]:
+        _check_memory(count, size)
+        return [np.empty((count, size), complex)]
+
+    def is_intact(rows: ComplexArray) -> bool:
+        return rows.shape == (count, size) and rows.dtype == complex and rows.flags.carray
+
+    return recycled(("arrays", count, size), 16 * count * size, make, is_intact)[0]
+
+
+def _large_series(count: int, size: int) -> list[Any]:
+    def make() -> list[Any]:
+        _check_memory(count, size)
+        results = _new_series(count, size)
+        for series in results if 16 * size >= _HUGE and hasattr(mmap, "MADV_HUGEPAGE") else ():
+            # As numpy does for its own arrays. Faulting in small pages takes several times as long.
+            address = series.data.data.ctypes.data
             skipped = -address % mmap.PAGESIZE
-            start, length = (
-                ctypes.c_void_p(address + skipped),
-                ctypes.c_size_t(16 * frequencies.stop - skipped),
-            )
+            start, length = ctypes.c_void_p(address + skipped), ctypes.c_size_t(16 * size - skipped)
             _c_library().madvise(start, length, mmap.MADV_HUGEPAGE)
-    return output, results
+        return results
+
+    def is_intact(series: Any) -> bool:
+        return series.thisown and series.data is not None and series.data.length == size
+
+    return recycled(("series", count, size), 16 * count * size, make, is_intact)
 
 
 @cache
@@ -85,16 +106,14 @@ def _c_library() -> ctypes.CDLL:
     return ctypes.CDLL(None)
 
 
-def _check_memory(frequencies: Frequencies, channels: int) -> None:
-    needed = 16 * frequencies.stop * channels
+def _check_memory(channels: int, size: int) -> None:
+    needed = 16 * size * channels
     try:
         if needed > os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"):
             raise MemoryError
-        # This fails under a cap. It also teaches glibc to keep that much memory between calls, where
-        # handing it back and faulting it in again would take longer than the waveform.
-        np.empty(needed, np.uint8)
+        np.empty(needed, np.uint8)  # this fails under a cap
     except MemoryError:
         raise InputError(
-            f"The grid of {frequencies.stop} frequencies needs {needed / 1e9:.3g} GB for {channels} channels, more "
+            f"The grid of {size} frequencies needs {needed / 1e9:.3g} GB for {channels} channels, more "
             "memory than there is. Raise delta_f, lower f_max, or pass an array of just the frequencies you need."
         ) from None

@@ -1,6 +1,7 @@
 """A binary under one approximant, as the modes and kernels that the core takes."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 from numbers import Integral
 from typing import Any
@@ -74,9 +75,11 @@ class Source:
         return FixedFrame() if self._approximant.frame is None else self._approximant.frame(self.carrier)
 
     @property
-    def present(self) -> list[ModeLabel]:
+    def present(self) -> Sequence[ModeLabel]:
         """The modes asked for that symmetry does not make zero."""
-        return [label for label in self.labels if not self.carrier.vanishes(label)]
+        return (
+            [label for label in self.labels if not label[1] % 2] if self.carrier.is_symmetric else self.labels
+        )
 
     def problem(self, kernel: Kernel | None = None, gate: Gate | None = None, delay: float = 0.0) -> Problem:
         """h+ and h×, followed by what ``Problem`` says of the arguments."""

@@ -14,7 +14,7 @@ from .lanes import Lanes, fused_multiply_add, magnitude, polynomial, rint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_COMPILED_LAYERS = ("core", "precession", "detectors", "adapters")
+_COMPILED_LAYERS = ("core", "parameters", "precession", "detectors", "adapters")
 # Loops allocate nothing. Handing an array back costs more than most of them do, and counting references
 # would take a third of the compilation.
 _OPTIONS: dict[str, Any] = {

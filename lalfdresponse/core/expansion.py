@@ -48,13 +48,14 @@ _LEAST_TURN = 3e-3
 
 @inlined
 def _basis(x: Lanes, count: int, powers: int, out: Rows) -> None:
-    """out[k count + p] is the k-th Taylor coefficient of T_p at x."""
+    """out[k count + p] is the k-th Taylor coefficient of T_p at x. ``out`` needs one row to spare."""
+    twice = x + x
     for k in range(powers):
-        before = last = spread(0.0 if k else 1.0)
-        out[k * count] = last
-        for p in range(1, count):
-            rise = x * last + out[(k - 1) * count + p - 1] if k else x * last
-            before, last = last, (rise + rise - before if p > 1 else rise)
+        before, last = spread(0.0 if k else 1.0), (spread(1.0 if k == 1 else 0.0) if k else x)
+        out[k * count], out[k * count + 1] = before, last
+        for p in range(2, count):
+            rest = 2 * out[(k - 1) * count + p - 1] - before if k else -1.0 * before
+            before, last = last, twice * last + rest
             out[k * count + p] = last
 
 
@@ -168,7 +169,7 @@ def expand_on_patches(
         powers, slopes = 2 * int(need[0, ORDER]) + 1, int(need[0, DELAY_ORDER]) + 1
         along, start = int(patch[0, TIMES]), int(patch[0, START]) * stride
         shift, ratio = part_of(panel_lower[panel], panel_upper[panel], lower[interval], upper[interval])
-        note[0] = recentred(own, 0, shift, ratio)
+        note[0] = recentred(own, 0, shift, ratio) if ratio < 1 else own[0]
 
         # Frequency is counted in the unit that makes -ν equal to i∂ on the patch's own time, from -1 to 1.
         unit, width = 1 / (np.pi * (patch[0, LAST] - patch[0, FIRST])), patch[0, HIGHEST] - patch[0, LOWEST]

@@ -39,12 +39,13 @@ class Panels(NamedTuple):
         return self.select(slice(*self.mode.searchsorted((mode, mode + 1))))
 
     def add_to(self, output: Output, delay: float = 0.0) -> None:
-        count, rows, _ = self.coefficients.shape
+        (lower, upper, _, coefficients), (values, origin, step, first, stop) = self, output.frequencies
+        count, rows, _ = coefficients.shape
         if len(output.addresses) != rows // 2:
             raise TypeError("The output needs one row for each component.")
         blank, output.is_blank = output.size * output.is_blank, False
         add_panels(
-            self.lower, self.upper, self.coefficients, float(delay), *output.frequencies, output.addresses, blank,
+            lower, upper, coefficients, float(delay), values, origin, step, first, stop, output.addresses, blank,
             np.empty((rows, NODES)), np.empty((count, 2), np.int64),
         )  # fmt: skip
 

@@ -26,9 +26,9 @@ _FREQUENCY_DECAY, _WIDEST, _ORDER, _MEMBERS, _COST = range(10, 15)
 #: The frequencies that the kernel is given with each time. A patch has one group of them, or two.
 _GROUP = 8
 #: What an interval pays for each term of its patch, over the cost of sampling the kernel.
-_READING = 0.1
+_READING = 0.15
 #: Joining may cost this many times as much as a patch of its own, since later intervals gain by it.
-_OPTIMISM = 2.5
+_OPTIMISM = 2.0
 #: Beyond this ratio of frequencies, the rounding of the strong end would show at the weak end.
 _MOST_RATIO = 32
 _CANDIDATES = 8

@@ -8,38 +8,49 @@ The factor's jet is about the carrier exp(2πif(t + d)), with the orbital delay 
 import math
 
 from ..core.compiled import cos_sin, inlined
-from .orbit_table import CENTRE, LIGHT_TIMES, SPACECRAFT, VECTORS
+from ..core.lanes import spread
+from .orbit_table import VECTORS
 from .rows import BLOCK, Rows, scale, skip, write
-from .spline import POWERS
+from .spline import DEGREE
 
 # The rows of one link's geometry. Each is a jet, and the lag s is followed by 1 / s.
 LIGHT, LAG, PLUS, CROSS, GEOMETRY_ROWS = 0, 3, 7, 10, 13
 # The rows of one link's transfer: a complex jet, then 1 - exp(-2πif L).
 LOSS, TRANSFER_ROWS = 6, 8
-AXIS_SIZE = VECTORS * POWERS
-PROJECTED_ROWS = -(-3 * AXIS_SIZE // BLOCK)
+# The rows that come from the orbit's table, each a jet: the six light times, the links along p, the same along q,
+# and all ten vectors along k.
+ALONG_P, ALONG_Q, ALONG_K, ORBIT_ROWS = 18, 36, 54, 84
 
 RealJet = tuple[float, float, float]
 
 
 @inlined
-def project(step: Rows, axis: Rows, j: int) -> float:
-    """Coefficient j of one step's vectors, along an axis."""
-    return axis[0] * step[j] + axis[1] * step[AXIS_SIZE + j] + axis[2] * step[2 * AXIS_SIZE + j]
+def fill_orbit(step: Rows, fraction: float, rate: float, axes: Rows, work: Rows, out: Rows, i: int) -> None:
+    """The orbit's rows at a ``fraction`` of a step that lasts 1 / ``rate``. ``step`` and ``work`` hold lanes."""
+    for axis in range(3):
+        value, slope, curve = step[3 * DEGREE + axis], spread(0.0), spread(0.0)
+        for power in range(DEGREE - 1, -1, -1):
+            curve, slope, value = (
+                curve * fraction + slope,
+                slope * fraction + value,
+                value * fraction + step[3 * power + axis],
+            )
+        work[axis], work[3 + axis], work[6 + axis] = value, slope * rate, curve * (2.0 * rate * rate)
+    for order in range(3):
+        x, y, z = work[3 * order], work[3 * order + 1], work[3 * order + 2]
+        for axis in range(3):
+            work[9 + axis] = axes[3 * axis] * x + axes[3 * axis + 1] * y + axes[3 * axis + 2] * z
+        for link in range(6):
+            rows = skip(out, 3 * link + order)
+            rows[i] = work[3 * order, VECTORS + link]
+            skip(rows, ALONG_P)[i], skip(rows, ALONG_Q)[i] = work[9, link], work[10, link]
+        for vector in range(VECTORS):
+            skip(out, ALONG_K + 3 * vector + order)[i] = work[11, vector]
 
 
 @inlined
-def _jet(polynomials: Rows, column: int, fraction: float, rate: float) -> RealJet:
-    top = column * POWERS + POWERS - 1
-    slope = polynomials[top]
-    value, curve = slope * fraction + polynomials[top - 1], slope
-    slope = slope * fraction + value
-    value = value * fraction + polynomials[top - 2]
-    for power in range(3, POWERS):
-        curve = curve * fraction + slope
-        slope = slope * fraction + value
-        value = value * fraction + polynomials[top - power]
-    return value, slope * rate, curve * (2.0 * rate * rate)
+def real_jet(rows: Rows, i: int) -> RealJet:
+    return rows[i], rows[BLOCK + i], rows[2 * BLOCK + i]
 
 
 @inlined
@@ -48,25 +59,16 @@ def _put(rows: Rows, i: int, jet: RealJet) -> None:
 
 
 @inlined
-def fill_depths(projected: Rows, fraction: float, rate: float, out: Rows, i: int) -> None:
-    """The jets of k·x for each spacecraft, counted from the centre, and then for the centre."""
-    for body in range(CENTRE + 1 - SPACECRAFT):
-        _put(skip(out, 3 * body), i, _jet(projected, 2 * VECTORS + SPACECRAFT + body, fraction, rate))
-
-
-@inlined
-def fill_geometry(
-    step: Rows, projected: Rows, link: int, fraction: float, rate: float, out: Rows, i: int
-) -> None:
-    """All of a link that depends on time alone, at a ``fraction`` of a step that lasts 1 / ``rate``.
+def fill_geometry(orbit: Rows, out: Rows, i: int) -> None:
+    """All of a link that depends on time alone, from the ``orbit``'s rows that start with its light time.
 
     With N from emission to reception, the wave's phase at the two ends differs by the lag s = L - k·N.
     The antenna pattern is s n·H·n / 2(1 - k·n), which is N·H·N / 2L where |N| = L.
     """
-    length, stretch, bend = _jet(step, LIGHT_TIMES + link, fraction, rate)
-    x, dx, ddx = _jet(projected, link, fraction, rate)
-    y, dy, ddy = _jet(projected, VECTORS + link, fraction, rate)
-    z, dz, ddz = _jet(projected, 2 * VECTORS + link, fraction, rate)
+    length, stretch, bend = real_jet(orbit, i)
+    x, dx, ddx = real_jet(skip(orbit, ALONG_P), i)
+    y, dy, ddy = real_jet(skip(orbit, ALONG_Q), i)
+    z, dz, ddz = real_jet(skip(orbit, ALONG_K), i)
     lag = length - z
     lag = lag if abs(lag) > 1e-14 else 1e-14  # below this it is only rounding
     inverse = 1.0 / length

@@ -54,11 +54,11 @@ class LISAKernel(Kernel):
         return delay, rate if clock_rate is None else rate * clock_rate
 
     def arrival_delay(self, signal_times: RealArray) -> tuple[RealArray, RealArray] | None:
-        piece, times, clock_rate = self._table.lookup(signal_times, self._origin)
+        (table, start, step), times, clock_rate = self._table.lookup(signal_times, self._origin)
         if clock_rate is not None:
             return super().arrival_delay(signal_times)
-        delay, rate = np.empty(times.shape), np.empty(times.shape)
-        fill_delay(*piece, times, self._axes, self.lag, True, delay, rate)
+        delay, rate = np.empty(len(times)), np.empty(len(times))
+        fill_delay(table, start, step, times, self._axes, self.lag, True, delay, rate)
         return delay, rate
 
     def check_span(self, start: float, end: float) -> None:

@@ -4,19 +4,19 @@ import math
 
 from ..core.arrays import ComplexArray, IntegerArray, RealArray
 from ..core.compiled import compiled, phasor
+from ..core.lanes import WIDTH, rows_of, scratch
 from .links import (
-    AXIS_SIZE,
+    ALONG_K,
     CROSS,
     GEOMETRY_ROWS,
+    ORBIT_ROWS,
     PLUS,
-    PROJECTED_ROWS,
     TRANSFER_ROWS,
-    fill_depths,
     fill_geometry,
+    fill_orbit,
     fill_transfer,
-    project,
 )
-from .orbit_table import CENTRE, COLUMNS, VECTORS
+from .orbit_table import CENTRE, SPACECRAFT
 from .orbits import RECEIVERS
 from .rows import BLOCK, LANES, address, allocate, read, scale, skip, write
 from .spline import DEGREE, POWERS, locate
@@ -47,7 +47,7 @@ def fill_delay(
             for power in range(POWERS):
                 polynomial[power] = 0.0
                 for axis in range(3):
-                    polynomial[power] -= axes[2, axis] * table[index, VECTORS * axis + CENTRE, power]
+                    polynomial[power] -= axes[2, axis] * table[index, power, axis, CENTRE]
         value, slope, curve, jerk = polynomial[DEGREE], 0.0, 0.0, 0.0
         for power in range(DEGREE - 1, -1, -1):
             jerk = jerk * fraction + curve
@@ -82,38 +82,22 @@ def fill_modulation(
 
     The loops over times all stand here, where the compiler sees that their rows cannot overlap.
     """
-    projected, fractions = allocate(PROJECTED_ROWS), allocate(1)
-    geometry, depths = allocate(_ALL_GEOMETRY_ROWS), allocate(12)
+    orbit, geometry, work = allocate(ORBIT_ROWS), allocate(_ALL_GEOMETRY_ROWS), scratch(12)
     frequency, omega, phases = allocate(1), allocate(1), allocate(6)
     transfers, trips, michelsons = allocate(_ALL_TRANSFER_ROWS), allocate(_ALL_TRIP_ROWS), allocate(12)
-    size, rate, centre = times.size, 1.0 / step, skip(depths, 9)
-    first, held = 0, -1
-    while first < size:
-        # The geometry, for one run of times in the same step after another. Spare lanes are never used.
-        count = 0
-        while count + LANES <= BLOCK and first + count < size:
-            given = address(times, first + count)
-            index, edge = locate(given[0], start, step, len(table))
-            run, room = 1, min((BLOCK - count) & -LANES, size - first - count)
-            while run < room and edge <= given[run] < edge + step:
-                run += 1
-            polynomials, lanes = address(table, index * COLUMNS * POWERS), (run + LANES - 1) & -LANES
-            if index != held:
-                held = index
-                for axis in range(3):
-                    for j in range(AXIS_SIZE):
-                        projected[axis * AXIS_SIZE + j] = project(polynomials, address(axes, 3 * axis), j)
+    depths, centre = skip(orbit, ALONG_K + 3 * SPACECRAFT), skip(orbit, ALONG_K + 3 * CENTRE)
+    size, rate = times.size, 1.0 / step
+    for first in range(0, size, BLOCK):
+        count = min(BLOCK, size - first)
+        lanes = (count + LANES - 1) & -LANES  # spare lanes are never used
+        for i in range(count):
+            index, edge = locate(times[first + i], start, step, len(table))
+            polynomials = rows_of(table, index * POWERS * 3 * WIDTH)
+            fill_orbit(polynomials, (times[first + i] - edge) * rate, rate, address(axes, 0), work, orbit, i)
+        for link in range(6):
             for i in range(lanes):
-                fractions[i] = (given[i] - edge) * rate if i < run else 0.0
-            for i in range(lanes):
-                fill_depths(projected, fractions[i], rate, depths, count + i)
-            for link in range(6):
-                rows = skip(geometry, GEOMETRY_ROWS * link)
-                for i in range(lanes):
-                    fill_geometry(polynomials, projected, link, fractions[i], rate, rows, count + i)
-            count += run
+                fill_geometry(skip(orbit, 3 * link), skip(geometry, GEOMETRY_ROWS * link), i)
 
-        lanes = (count + LANES - 1) & -LANES
         for m in range(len(frequencies)):
             given = address(frequencies, m * size + first)
             for i in range(lanes):
@@ -149,4 +133,3 @@ def fill_modulation(
                     y, z = skip(x, 4), skip(x, 8)
                     for i in range(count):
                         target[i] = scale(a, read(x, i)) + scale(b, read(y, i)) + scale(c, read(z, i))
-        first += count

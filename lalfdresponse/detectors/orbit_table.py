@@ -6,13 +6,14 @@ import numpy as np
 
 from ..core.arrays import RealArray
 from ..core.errors import AccuracyWarning, InputError, warn
+from ..core.lanes import WIDTH
 from .orbits import EMITTERS, RECEIVERS, YEAR, Orbit
 from .spline import POWERS, REACH, derivative, extrapolate, fit, polynomials
 
 # The table holds ten vectors in seconds: each link's from emission to reception, each spacecraft's from the
 # centre, and the centre's. The columns are their x, y and z in turn, and then the six light times.
 SPACECRAFT, CENTRE, VECTORS = 6, 9, 10
-LIGHT_TIMES, COLUMNS = 30, 36
+LIGHT_TIMES = 30
 
 _STEPS_PER_YEAR = 64
 _MOST_STEPS = 2**14
@@ -24,7 +25,8 @@ _OVERRUN = 8  # how many steps an orbit is extrapolated before it comes to rest
 _BLOCK, _MOST_BLOCKS = 128, 1024
 
 
-#: What compiled loops read: polynomials (steps, column, power) that repeat after the last, their start and step.
+#: What compiled loops read: polynomials that repeat after the last step, their start and the step. Their axes are
+#: step, power, xyz and lane. The vectors take the first lanes, and the light times the last lanes of x.
 Piece = tuple[RealArray, float, float]
 
 
@@ -58,7 +60,7 @@ class OrbitTable:
             count *= 2
         self._check(error)
         coefficients, overrun = polynomials(weights), _OVERRUN + 1 if self.span else 0
-        self._whole = coefficients, orbit.start - overrun * self._step, self._step
+        self._whole = _in_lanes(coefficients), orbit.start - overrun * self._step, self._step
         self._measure(coefficients[overrun : overrun + count])
 
     def _fit(self, orbit: Orbit, first: int, count: int) -> tuple[RealArray, float]:
@@ -156,7 +158,7 @@ class OrbitTable:
         # Neighbours here may be far apart in time, so rounding must not carry a time over an edge.
         slack = 4 * np.spacing(len(needed) * self._step)
         moved = places * self._step + np.clip(within, slack, self._step - slack)
-        return (np.concatenate(parts), 0.0, self._step), moved
+        return (_in_lanes(np.concatenate(parts)), 0.0, self._step), moved
 
     def _block(self, orbit: Orbit, index: int) -> RealArray:
         found = self._blocks.get(index)
@@ -172,7 +174,8 @@ class OrbitTable:
         """The spacecraft's ecliptic positions (spacecraft, xyz) in seconds."""
         (coefficients, start, step), (time,), _ = self.lookup(np.array([time]))
         index, fraction = divmod((time - start) / step, 1.0)
-        return _positions(coefficients[int(index) % len(coefficients)] @ fraction ** np.arange(POWERS))
+        values = np.tensordot(fraction ** np.arange(POWERS), coefficients[int(index) % len(coefficients)], 1)
+        return _positions(values[:, :VECTORS].ravel())
 
     def check_span(self, start: float, end: float) -> None:
         """Raise an InputError unless the orbit covers two times, give or take the light's travel."""
@@ -198,6 +201,14 @@ class OrbitTable:
                 f"{self.span[1]:.4g} s. Give longer orbits, or a Window inside that span.",
                 AccuracyWarning,
             )
+
+
+def _in_lanes(coefficients: RealArray) -> RealArray:
+    """From (step, column, power) to the layout of a ``Piece``."""
+    by_power, result = coefficients.swapaxes(1, 2), np.zeros((len(coefficients), POWERS, 3, WIDTH))
+    result[..., :VECTORS] = _vectors(by_power).swapaxes(-1, -2)
+    result[..., 0, VECTORS:] = by_power[..., LIGHT_TIMES:]
+    return result
 
 
 def _fastest_motion(values: RealArray) -> float:

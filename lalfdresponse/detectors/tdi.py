@@ -13,7 +13,7 @@ import numpy as np
 from ..core.arrays import IntegerArray, RealArray
 from ..core.compiled import inlined
 from .channels import listed_channels
-from .links import CROSS, GEOMETRY_ROWS, LIGHT, LOSS, PLUS, TRANSFER_ROWS, RealJet
+from .links import CROSS, GEOMETRY_ROWS, LIGHT, LOSS, PLUS, TRANSFER_ROWS, RealJet, real_jet
 from .orbits import LINKS
 from .rows import BLOCK, Rows, read, scale, skip, turn, write
 
@@ -74,13 +74,8 @@ def _nest(outer: Delay, inner: Delay, omega: float) -> Delay:
 
 
 @inlined
-def _real_jet(rows: Rows, i: int) -> RealJet:
-    return rows[i], rows[BLOCK + i], rows[2 * BLOCK + i]
-
-
-@inlined
 def _link(geometry: Rows, transfer: Rows, i: int) -> tuple[Jet, Delay]:
-    lag, rate, bend = _real_jet(skip(geometry, LIGHT), i)
+    lag, rate, bend = real_jet(skip(geometry, LIGHT), i)
     jet = read(transfer, i), read(skip(transfer, 2), i), read(skip(transfer, 4), i)
     return jet, (read(skip(transfer, LOSS), i), lag, rate, bend)
 
@@ -120,18 +115,18 @@ def fill_round_trip(
     far_factor, outward = _link(far, far_transfer, i)
     far_factor = _delayed(inward, far_factor, omega)
     _sum(
-        _real_jet(skip(near, PLUS), i),
+        real_jet(skip(near, PLUS), i),
         near_factor,
-        _real_jet(skip(far, PLUS), i),
+        real_jet(skip(far, PLUS), i),
         far_factor,
         inward[1],
         out,
         i,
     )
     _sum(
-        _real_jet(skip(near, CROSS), i),
+        real_jet(skip(near, CROSS), i),
         near_factor,
-        _real_jet(skip(far, CROSS), i),
+        real_jet(skip(far, CROSS), i),
         far_factor,
         inward[1],
         skip(out, _JET_ROWS),
@@ -145,7 +140,7 @@ def fill_round_trip(
 
 @inlined
 def _delay(trip: Rows, i: int) -> Delay:
-    lag, rate, bend = _real_jet(skip(trip, _DELAY + 2), i)
+    lag, rate, bend = real_jet(skip(trip, _DELAY + 2), i)
     return read(skip(trip, _DELAY), i), lag, rate, bend
 
 

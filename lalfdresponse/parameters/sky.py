@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from ..core.arrays import RealArray
+from ..core.compiled import compiled
 from ..core.errors import InputError, unknown_name
 from ..core.validation import number
 
@@ -90,13 +91,20 @@ def equatorial_to_ecliptic() -> RealArray:
 
 def axes_of(longitude: float, latitude: float, psi: float) -> RealArray:
     """The rows p, q and k that ``Sky`` describes."""
+    axes = np.empty((3, 3))
+    _fill_axes(float(longitude), float(latitude), float(psi), axes)
+    return axes
+
+
+@compiled
+def _fill_axes(longitude: float, latitude: float, psi: float, axes: RealArray) -> None:
     cos_lon, sin_lon = math.cos(longitude), math.sin(longitude)
     cos_lat, sin_lat = math.cos(latitude), math.sin(latitude)
-    cos_psi, sin_psi = math.cos(psi), math.sin(psi)
-    v_x, v_y = -sin_lat * cos_lon, -sin_lat * sin_lon
-    p = (cos_psi * sin_lon + sin_psi * v_x, sin_psi * v_y - cos_psi * cos_lon, sin_psi * cos_lat)
-    q = (cos_psi * v_x - sin_psi * sin_lon, cos_psi * v_y + sin_psi * cos_lon, cos_psi * cos_lat)
-    return np.array((*p, *q, -cos_lat * cos_lon, -cos_lat * sin_lon, -sin_lat), float).reshape(3, 3)
+    u, v = (sin_lon, -cos_lon, 0.0), (-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat)
+    k = (-cos_lat * cos_lon, -cos_lat * sin_lon, -sin_lat)
+    for i in range(3):
+        axes[0, i] = u[i] * math.cos(psi) + v[i] * math.sin(psi)
+        axes[1, i], axes[2, i] = v[i] * math.cos(psi) - u[i] * math.sin(psi), k[i]
 
 
 def angles_of(axes: RealArray) -> tuple[float, float, float]:
