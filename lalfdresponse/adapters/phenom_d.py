@@ -138,7 +138,7 @@ def _split(
     amplitude: RealArray,
     phase: RealArray,
 ) -> None:
-    """The mode's amplitude and phase, which is unwrapped about TaylorF2's. That is kept in what was read of ``plus``."""
+    """The mode's amplitude and phase, unwrapped about TaylorF2's, which overwrites what was read of ``plus``."""
     count, given, work = frequencies.size, rows_of(plus, 0), scratch(3)
     sizes, angles = rows_of(amplitude, 0), rows_of(phase, 0)
     reference = _taylor_f2(rows_of(powers, 0), rows_of(logarithms, 0), spread(scale * f_ref))

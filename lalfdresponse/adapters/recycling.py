@@ -26,7 +26,9 @@ def _references(parts: list[Any]) -> int:
 _UNHELD = _references([object()])
 
 
-def recycled(shape: Hashable, size: int, make: Callable[[], list[Any]], is_intact: Callable[[Any], bool]) -> list[Any]:
+def recycled(
+    shape: Hashable, size: int, make: Callable[[], list[Any]], is_intact: Callable[[Any], bool]
+) -> list[Any]:
     """The parts of an earlier result of this ``shape`` and ``size`` in bytes, or else those that ``make`` gives.
 
     Nothing is kept until a shape comes twice running.

@@ -21,8 +21,8 @@ from .recycling import recycled
 LOWEST_FREQUENCY = 1e-10
 _STRAIN_SECONDS = lal.StrainUnit * lal.SecondUnit
 _DOUBLE = np.dtype(float)
-_HUGE = 2**22  # bytes
-_LARGE = 2**15  # values, from which the memory is checked first, and recycled
+#: Bytes, from which memory is checked first, recycled, and asked for in huge pages.
+_LARGE = 2**22
 
 
 def requested_frequencies(grid: Any) -> tuple[Frequencies, float]:
@@ -58,18 +58,24 @@ def _rises(values: RealArray) -> bool:
 def allocate(frequencies: Frequencies, names: Sequence[Any], epoch: Any) -> tuple[Output, Sequence[Any]]:
     """An output, and its memory as a LAL series for each name if the frequencies are a grid, else as arrays."""
     size, count = frequencies.stop, len(names)
+    is_large = 16 * size * count >= _LARGE
     if not frequencies.step:
-        rows = np.empty((count, size), complex) if size * count <= _LARGE else _large_array(count, size)
+        rows = _large_array(count, size) if is_large else np.empty((count, size), complex)
         return Output(frequencies, rows), [rows[index] for index in range(count)]
-    results = _new_series(count, size) if size * count <= _LARGE else _large_series(count, size)
-    for series, name in zip(results, names, strict=True):
-        series.name, series.epoch, series.f0, series.deltaF = str(name), epoch, 0.0, frequencies.step
-        series.sampleUnits = _STRAIN_SECONDS
+    if is_large:
+        results = _large_series(count, size)
+        for series, name in zip(results, names, strict=True):
+            series.name, series.epoch, series.f0, series.deltaF = str(name), epoch, 0.0, frequencies.step
+            series.sampleUnits = _STRAIN_SECONDS
+    else:
+        # This teaches glibc to keep that much between calls, rather than hand it back and fault it in again.
+        np.empty(16 * size * count, np.uint8)
+        results = [_new_series(str(name), epoch, frequencies.step, size) for name in names]
     return Output(frequencies, [series.data.data for series in results]), results
 
 
-def _new_series(count: int, size: int) -> list[Any]:
-    return [lal.CreateCOMPLEX16FrequencySeries("", 0, 0.0, 1.0, _STRAIN_SECONDS, size) for _ in range(count)]
+def _new_series(name: str, epoch: Any, step: float, size: int) -> Any:
+    return lal.CreateCOMPLEX16FrequencySeries(name, epoch, 0.0, step, _STRAIN_SECONDS, size)
 
 
 def _large_array(count: int, size: int) -> ComplexArray:
@@ -86,8 +92,8 @@ def _large_array(count: int, size: int) -> ComplexArray:
 def _large_series(count: int, size: int) -> list[Any]:
     def make() -> list[Any]:
         _check_memory(count, size)
-        results = _new_series(count, size)
-        for series in results if 16 * size >= _HUGE and hasattr(mmap, "MADV_HUGEPAGE") else ():
+        results = [_new_series("", 0, 1.0, size) for _ in range(count)]
+        for series in results if 16 * size >= _LARGE and hasattr(mmap, "MADV_HUGEPAGE") else ():
             # As numpy does for its own arrays. Faulting in small pages takes several times as long.
             address = series.data.data.ctypes.data
             skipped = -address % mmap.PAGESIZE

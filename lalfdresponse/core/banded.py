@@ -17,6 +17,7 @@ from .compiled import compiled
 from .errors import InputError
 from .jobs import Extent, Job
 from .kernel import Kernel
+from .lanes import WIDTH, rows_of, spread, total
 from .output import Frequencies, Output
 from .ramps import Ramp, keep_between
 from .segment import Segment, fast_size
@@ -113,11 +114,9 @@ def _tapered(jobs: Sequence[Job], grid: _Grid, margin: float) -> tuple[ComplexAr
 def _modulated(
     series: ComplexArray, kernel: Kernel, grid: _Grid, bandwidth: float, budget: Budget
 ) -> ComplexArray:
-    times = np.arange(grid.size) * (grid.period / grid.size) + (grid.start - grid.reference)
+    times = np.arange(float(grid.size)) * (grid.period / grid.size) + (grid.start - grid.reference)
     if not (kernel.delay_spread or kernel.has_delay):
-        result = np.empty((kernel.channels, grid.size), complex)
-        _multiply(np.ascontiguousarray(kernel.modulation(np.zeros((1, grid.size)), times)), series, result)
-        return result
+        return kernel.modulate(times, series)
     turns = 2 * grid.slack * grid.size / grid.period, 2 * bandwidth * grid.period
     frequencies = grid.origin + np.arange(grid.size) / grid.period
     return apply_separated(kernel, fft(series), frequencies, times, grid.reference, turns, budget)
@@ -169,18 +168,9 @@ def _aliasing(segment: Segment, watched: float, budget: Budget) -> float:
     return max(budget.spectrum_excess(both, place, step) for place in places)
 
 
-def _power(samples: ComplexArray) -> float:
-    """Of every fourth sample, which is enough for a ratio of sizes."""
-    some = samples[:, ::4]
-    return float((some.real**2 + some.imag**2).sum())
-
-
 @compiled
-def _multiply(modulation: ComplexArray, series: ComplexArray, result: ComplexArray) -> None:
-    channels, inputs, _, size = modulation.shape
-    for channel in range(channels):
-        for n in range(size):
-            result[channel, n] = modulation[channel, 0, 0, n] * series[0, n]
-        for component in range(1, inputs):
-            for n in range(size):
-                result[channel, n] += modulation[channel, component, 0, n] * series[component, n]
+def _power(samples: ComplexArray) -> float:
+    squares, parts = spread(0.0), rows_of(samples, 0)
+    for row in range(2 * samples.size // WIDTH):
+        squares += parts[row] * parts[row]
+    return total(squares)

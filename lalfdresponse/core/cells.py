@@ -13,7 +13,7 @@ from .demand import Boxes, Demand
 from .errors import InputError
 from .kernel import Kernel
 from .output import index_at
-from .panels import Panels, clock
+from .panels import Panels, clock, largest_term
 from .ramps import Ramp
 
 MAXIMUM_CELLS = 2_000_000
@@ -36,10 +36,13 @@ class Cells(NamedTuple):
     sigmas: float
 
     def select(self, which: Mask | slice) -> "Cells":
+        if not isinstance(which, slice):
+            kept = which.nonzero()[0].tolist() if len(which) < _FEW_CELLS else []
+            which = slice(kept[0], kept[-1] + 1) if kept and kept[-1] - kept[0] < len(kept) else which
         if isinstance(which, slice) and which.stop - which.start == self.lower.size:
             return self
         columns: Any = self[:-1]
-        return Cells._make([*(column[which] for column in columns), self.sigmas])
+        return Cells(*[column[which] for column in columns], self.sigmas)
 
     def runs(self, labels: Mask | None = None) -> list[slice]:
         """The stretches of cells that touch each other and have one label."""
@@ -65,8 +68,9 @@ class Band(NamedTuple):
 def find_cells(panels: Panels, top: float, kernel: Kernel, demand: Demand) -> Cells:
     """The cells of one mode, up to ``top``, that matter once they have passed the kernel."""
     sigmas, tolerance = demand.budget.sigmas_for(panels), demand.budget.tolerance
-    is_heard = (panels.lower < top) & panels.coefficients[:, 1:].any(axis=(1, 2))
-    lower, upper = panels.lower[is_heard], np.minimum(panels.upper[is_heard], top)
+    lower, upper = np.empty(len(panels.lower)), np.empty(len(panels.lower))
+    count = _heard(panels.lower, panels.upper, panels.coefficients, top, lower, upper)
+    lower, upper = lower[:count], upper[:count]
     while True:
         table, parts = np.empty((6, lower.size)), np.empty(lower.size, np.int64)
         total = _describe(panels.lower, panels.upper, panels.coefficients, lower, upper, sigmas, table, parts)
@@ -75,9 +79,11 @@ def find_cells(panels: Panels, top: float, kernel: Kernel, demand: Demand) -> Ce
             wanted, has_edge = demand.judge(boxes)
             if total > lower.size:  # nothing is gained by cells much narrower than a narrow kernel
                 parts[(upper - lower < bandwidth) & (bandwidth < 0.01 * lower)] = 1
-            if not (parts[wanted] > 1).any():
+            if total == lower.size or not (parts[wanted] > 1).any():
                 has_edge = np.zeros(lower.size, bool) if has_edge is None else has_edge
-                return Cells._make((lower, upper, *table[:4], bandwidth, has_edge, sigmas)).select(wanted)
+                return Cells(
+                    lower, upper, table[0], table[1], table[2], table[3], bandwidth, has_edge, sigmas
+                ).select(wanted)
             lower, upper, parts = lower[wanted], upper[wanted], parts[wanted]
             if parts.sum() > MAXIMUM_CELLS:
                 raise InputError(
@@ -110,6 +116,24 @@ def group(
                 ramps[side], span = outer, panels.time_span(outer.start, outer.end)
                 early, late = min(early, span[0]), max(late, span[1])
         yield Band(ramps[0], ramps[1], early, late, bandwidth, ramps[1].end >= 0.99 * panels.upper[-1])
+
+
+@compiled
+def _heard(
+    panel_lower: RealArray,
+    panel_upper: RealArray,
+    coefficients: RealArray,
+    top: float,
+    lower: RealArray,
+    upper: RealArray,
+) -> int:
+    """Fill in and count the panels, up to ``top``, that were not silenced."""
+    count = 0
+    for panel in range(panel_lower.size):
+        if panel_lower[panel] < top and largest_term(coefficients, panel) > 0:
+            lower[count], upper[count] = panel_lower[panel], min(panel_upper[panel], top)
+            count += 1
+    return count
 
 
 @inlined

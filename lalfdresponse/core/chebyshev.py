@@ -110,7 +110,7 @@ def split(
     lower: RealArray, upper: RealArray, counts: IntegerArray
 ) -> tuple[RealArray, RealArray, IntegerArray]:
     """Cut each interval into equal parts. Returns their ends and the index of the interval they came from."""
-    total = int(counts.sum())
+    total = sum(counts.tolist()) if len(counts) < 100 else int(counts.sum())
     parts = np.empty(total), np.empty(total), np.empty(total, np.int64)
     _split(lower, upper, counts, *parts)
     return parts

@@ -11,7 +11,8 @@ from .gate import planck_step
 from .kernel import Kernel
 from .methods import Convolution
 from .panels import Panels, amplitudes, time_of_frequency
-from .perturbative import corrected_sum, perturbative_response
+from .perturbative import perturbative_response
+from .quadrature import corrected_sum
 
 #: The polynomial takes over from the inspiral between these multiples of f0.
 BLEND = (1.1, 1.3)

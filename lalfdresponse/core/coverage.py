@@ -18,23 +18,23 @@ _LEAST_FREQUENCY = 1e-11
 _DEEPEST = 1 / 64  # of the lowest frequency asked for
 
 
-def cover(problem: Problem, signal: Signal, final: Demand) -> list[Cells]:
-    """Sample each mode down to where it cannot reach the band, and return the cells that can."""
+def cover(problem: Problem, signal: Signal, final: Demand) -> list[tuple[Panels, Cells]]:
+    """Sample each mode down to where it cannot reach the band. Returns its panels, and the cells that can."""
     budget = signal.budget
     lowest = [model.lead_in(budget.lowest) for model in problem.models]
     while True:
         signal.cover(lowest)
-        all_cells, is_covered = [], True
-        for mode, model in enumerate(problem.models):
-            panels, stages = signal.panels.of_mode(mode), problem.stages(mode)
+        modes, is_covered = [], True
+        for mode, panels in enumerate(signal.panels.by_mode(len(lowest))):
+            model, stages = problem.models[mode], problem.stages(mode)
             demand = final._replace(kernel=stages[1]) if len(stages) == 2 else final
             cells = find_cells(panels, budget.roll_off * model.cutoff, stages[0], demand)
-            all_cells.append(cells)
+            modes.append((panels, cells))
             factor = _deepening(panels, cells, final)
             lowest[mode] *= factor
             is_covered &= factor == 1
         if is_covered:
-            return all_cells
+            return modes
 
 
 def _deepening(panels: Panels, cells: Cells, final: Demand) -> float:

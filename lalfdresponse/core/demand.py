@@ -63,8 +63,7 @@ class Demand(NamedTuple):
         return float(earlier[0]) if earlier.size else None
 
     def _touches(self, lower: RealArray, upper: RealArray) -> Mask:
-        # A real signal's negative frequencies fold onto the positive ones.
-        lower, upper = np.maximum(lower, -upper), np.maximum(upper, -lower)
         if self.is_dense:
+            lower, upper = np.maximum(lower, -upper), np.maximum(upper, -lower)
             return (lower <= self.budget.highest) & (upper >= self.budget.lowest)
         return self.budget.frequencies.touches(lower, upper)

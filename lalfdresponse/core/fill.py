@@ -24,7 +24,6 @@ from .lanes import (
 from .output import index_at, row_from
 
 _BLOCK, _LEAST_BLOCK = 512, 96  # bins
-_ERROR = 5e-9
 #: Beyond this many cycles across a block, the delay's phase is reduced bin by bin.
 _MOST_CYCLES = 1e6
 
@@ -39,7 +38,9 @@ def _terms_needed(sizes: Rows, row: int, allowed: float) -> int:
 
 
 @inlined
-def _shorten(whole: Rows, rows: int, shift: float, ratio: float, terms: Rows, spare: Rows) -> tuple[int, int]:
+def _shorten(
+    whole: Rows, rows: int, shift: float, ratio: float, error: float, terms: Rows, spare: Rows
+) -> tuple[int, int]:
     """Put a block's own polynomials into ``terms``, and count what the phase and the amplitudes need of them."""
     sizes = spread(0.0)
     for row in range(rows):
@@ -47,7 +48,7 @@ def _shorten(whole: Rows, rows: int, shift: float, ratio: float, terms: Rows, sp
         if row:
             sizes += magnitude(terms[row])
     spare[0], spare[1] = magnitude(terms[0]), sizes
-    return _terms_needed(spare, 0, _ERROR / (2 * np.pi)), _terms_needed(spare, 1, _ERROR * spare[1, 0])
+    return _terms_needed(spare, 0, error / (2 * np.pi)), _terms_needed(spare, 1, error * spare[1, 0])
 
 
 @inlined
@@ -104,6 +105,7 @@ def add_panels(
     stop: int,
     addresses: IntegerArray,
     blank: int,
+    error: float,
     shortened: RealArray,
     progress: IntegerArray,
 ) -> None:
@@ -136,7 +138,7 @@ def add_panels(
                 if is_short:
                     whole, terms, centre = terms, rows_of(shortened, 0), lowest + half_width
                     phase_terms, amplitude_terms = _shorten(
-                        whole, rows, (centre - middle) * scale, half_width * scale, terms, spare
+                        whole, rows, (centre - middle) * scale, half_width * scale, error, terms, spare
                     )
                     terms[0, 0] -= rint(terms[0, 0]) + fractional_product(centre, delay)
                     terms[0, 1] -= delay * half_width

@@ -90,6 +90,12 @@ class Kernel(ABC):
     def check_reach(self, time: float, timescale: float) -> None:  # noqa: B027
         """Warn if the stand-in begins so near a band's first or last time that a signal of that T_f feels it."""
 
+    def modulate(self, times: RealArray, series: ComplexArray) -> ComplexArray:
+        """K times ``series`` (inputs, n), for a kernel with no delays. n is a multiple of 16."""
+        return np.einsum(
+            "cin,in->cn", self.modulation(np.zeros((1, len(times))), times)[:, :, 0], series, order="C"
+        )
+
     def beside(self, others: Sequence["Kernel"]) -> "Kernel":
         """One kernel that takes this one's inputs, then each other's, and adds their outputs. None has delays."""
         return SideBySide([self, *others])

@@ -227,6 +227,8 @@ def largest(context: Any, builder: Any, kinds: Any, value: Any) -> Any:
 @_primitive(lambda array, first: _Rows(_REAL))
 def rows_of(context: Any, builder: Any, kinds: Any, array: Any, first: Any) -> Any:
     """The rows of a C-ordered array from its ``first`` double on. They do not keep the array alive."""
+    if kinds[0].layout != "C":
+        raise TypeError("Rows need a C-ordered array.")
     data = context.make_array(kinds[0])(context, builder, array).data
     first = context.cast(builder, first, kinds[1], types.intp)
     return builder.gep(builder.bitcast(data, _DOUBLE.as_pointer()), [first])
@@ -290,6 +292,13 @@ def _write(context: Any, builder: Any, signature: Any, values: Any) -> None:
     parts = [values[2]] if kind == types.float64 else _parts(context, builder, kind, values[2])
     for part, pointer in zip(parts, _pointers(context, builder, signature.args, *values[:2]), strict=True):
         builder.store(part, pointer, align=8)
+
+
+@_primitive(lambda pointer: _COMPLEX)
+def read_complex(context: Any, builder: Any, kinds: Any, pointer: Any) -> Any:
+    """Complex lanes from where numpy has laid out complex numbers."""
+    both = builder.load(builder.bitcast(pointer, ir.VectorType(_DOUBLE, 2 * WIDTH).as_pointer()), align=8)
+    return _whole(builder, [_shuffle(builder, both, both, range(part, 2 * WIDTH, 2)) for part in (0, 1)])
 
 
 @_primitive(lambda pointer, value, adds: types.none)

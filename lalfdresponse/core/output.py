@@ -66,12 +66,10 @@ class Frequencies(NamedTuple):
         return self.at(np.arange(*self._indices_between(lower, upper)))
 
     def touches(self, lower: RealArray, upper: RealArray) -> Mask:
-        """Which intervals hold one of the frequencies."""
-        if self.step:
-            above = np.maximum(np.ceil((lower - self.origin) / self.step - 1e-6), self.first)
-            return above <= np.minimum((upper - self.origin) / self.step + 1e-6, self.stop - 1)
-        values = self.values[self.first : self.stop]
-        return values.searchsorted(lower) < values.searchsorted(upper, "right")
+        """Which intervals hold one of the frequencies, or its negative, onto which a real signal's fold."""
+        result = np.empty(len(lower), bool)
+        _touches(*self, lower, upper, result)
+        return result
 
 
 class Output:
@@ -79,6 +77,9 @@ class Output:
 
     Their contents are arbitrary until a piece is added or ``clear`` is called.
     """
+
+    #: The relative error that filling in panels may make.
+    error = 5e-9
 
     def __init__(self, frequencies: Frequencies, rows: Sequence[ComplexArray] | ComplexArray) -> None:
         self.frequencies = frequencies
@@ -140,6 +141,23 @@ def index_at(values: RealArray, origin: float, step: float, first: int, stop: in
         else:
             stop = middle
     return first
+
+
+@compiled
+def _touches(
+    values: RealArray,
+    origin: float,
+    step: float,
+    first: int,
+    stop: int,
+    lower: RealArray,
+    upper: RealArray,
+    out: Mask,
+) -> None:
+    for i in range(len(out)):
+        above = index_at(values, origin, step, first, stop, max(lower[i], -upper[i]) - 1e-6 * step)
+        end = max(upper[i], -lower[i]) + 1e-6 * step
+        out[i] = above < stop and (origin + above * step if step > 0 else values[above]) <= end
 
 
 @intrinsic

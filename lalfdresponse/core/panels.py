@@ -8,7 +8,7 @@ from .arrays import ComplexArray, IntegerArray, Mask, RealArray
 from .chebyshev import NODES, recentred
 from .compiled import compiled, inlined
 from .fill import add_panels
-from .lanes import Lanes, Rows, rows_of, scratch, spread
+from .lanes import Lanes, Rows, largest, magnitude, rows_of, scratch, spread
 from .output import Output
 
 #: Taylor terms kept of amplitude and phase: through the fourth derivative.
@@ -35,8 +35,9 @@ class Panels(NamedTuple):
     def select(self, which: Mask | IntegerArray | slice) -> "Panels":
         return Panels(self.lower[which], self.upper[which], self.mode[which], self.coefficients[which])
 
-    def of_mode(self, mode: int) -> "Panels":
-        return self.select(slice(*self.mode.searchsorted((mode, mode + 1))))
+    def by_mode(self, count: int) -> list["Panels"]:
+        bounds = self.mode.searchsorted(np.arange(count + 1)).tolist()
+        return [self.select(slice(bounds[mode], bounds[mode + 1])) for mode in range(count)]
 
     def add_to(self, output: Output, delay: float = 0.0) -> None:
         (lower, upper, _, coefficients), (values, origin, step, first, stop) = self, output.frequencies
@@ -46,7 +47,7 @@ class Panels(NamedTuple):
         blank, output.is_blank = output.size * output.is_blank, False
         add_panels(
             lower, upper, coefficients, float(delay), values, origin, step, first, stop, output.addresses, blank,
-            np.empty((rows, NODES)), np.empty((count, 2), np.int64),
+            output.error, np.empty((rows, NODES)), np.empty((count, 2), np.int64),
         )  # fmt: skip
 
     def locate(self, frequencies: RealArray) -> IntegerArray:
@@ -150,6 +151,15 @@ def _recentre(
         for row in range(rows):
             new = recentred(rows_of(coefficients, 0), index[i] * rows + row, shift, ratio)
             rows_of(out, 0)[i * rows + row] = new
+
+
+@inlined
+def largest_term(coefficients: RealArray, panel: int) -> float:
+    """The largest coefficient of a panel's amplitudes."""
+    size, rows = 0.0, rows_of(coefficients, panel * coefficients.shape[1] * NODES)
+    for row in range(1, coefficients.shape[1]):
+        size = max(size, largest(magnitude(rows[row])))
+    return size
 
 
 @inlined

@@ -21,6 +21,8 @@ from .segment import Segment
 from .series import DivergenceError, apply_series
 from .signal import ROLL_OFF_END, Signal
 
+_FILL_SHARE = 0.02
+
 
 def solve(
     problem: Problem,
@@ -53,6 +55,7 @@ def solve(
 def _fill(
     problem: Problem, output: Output, mirror: Output | None, budget: Budget, method: Method | None
 ) -> None:
+    output.error = _FILL_SHARE * budget.tolerance
     mirror = output if problem.is_real else mirror
     if mirror is not None:
         mirror.frequencies = output.frequencies
@@ -116,10 +119,10 @@ def _first_stage(
     """Every mode through its first kernel; for an approximate method, through all of them."""
     budget = signal.budget
     jobs: list[Job] = []
-    for mode, cells in enumerate(cover(problem, signal, final)):
+    for mode, (panels, cells) in enumerate(cover(problem, signal, final)):
         if not cells.lower.size:
             continue
-        panels, stages = signal.panels.of_mode(mode), problem.stages(mode)
+        stages = problem.stages(mode)
         budget.complain_of_rounding(panels, max(float(cells.lower[0]), budget.lowest))
         for kernel in stages:
             check_span(panels, kernel, problem.gate, budget)

@@ -88,15 +88,20 @@ def _keep_between(
     fall_sigmas: float,
 ) -> None:
     rise_scale, fall_scale = 0.5 / _step(rise_sigmas, rise_sigmas), 0.5 / _step(fall_sigmas, fall_sigmas)
-    for n in range(first, stop):
+    flat_from = (rise_centre + rise_sigmas * rise_width - origin) / step + 1
+    flat_to = int(
+        max(min((fall_centre - fall_sigmas * fall_width - origin) / step - 1, 1.0 * stop), 1.0 * first)
+    )
+    n = first
+    while n < stop:
         rise = (origin + n * step - rise_centre) * (1 / rise_width)
         fall = (origin + n * step - fall_centre) * (1 / fall_width)
-        if rise < rise_sigmas or fall > -fall_sigmas:
-            weight = rise_scale * _step(rise, rise_sigmas) - fall_scale * _step(fall, fall_sigmas)
-            other = 0
-            for row in range(values.shape[0]):
-                kept = complex(weight * values[row, n].real, weight * values[row, n].imag)
-                if removed.size:
-                    removed[other, n] += values[row, n] - kept
-                    other = other + 1 if other + 1 < removed.shape[0] else 0
-                values[row, n] = kept
+        weight = rise_scale * _step(rise, rise_sigmas) - fall_scale * _step(fall, fall_sigmas)
+        other = 0
+        for row in range(values.shape[0]):
+            kept = complex(weight * values[row, n].real, weight * values[row, n].imag)
+            if removed.size:
+                removed[other, n] += values[row, n] - kept
+                other = other + 1 if other + 1 < removed.shape[0] else 0
+            values[row, n] = kept
+        n = flat_to if flat_from < n < flat_to else n + 1

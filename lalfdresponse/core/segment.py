@@ -124,9 +124,9 @@ class Segment:
 
 
 def fast_size(count: float) -> int:
-    """The least even size of at least ``count`` among a few in each octave that the FFT is quick at."""
-    unit = 2 ** max(1, int(count).bit_length() - 4)
-    return unit * next(factor for factor in (8, 9, 10, 12, 14, 15, 16) if unit * factor >= count)
+    """The least multiple of WIDTH, of at least ``count``, among a few in each octave that the FFT is quick at."""
+    unit = max(WIDTH, 2 ** (int(count).bit_length() - 4))
+    return unit * next(factor for factor in (*range(1, 11), 12, 14, 15, 16) if unit * factor >= count)
 
 
 def _deconvolution(size: int) -> RealArray:
@@ -163,15 +163,15 @@ def _add_table(
         cycles = fractional_product(frequencies, start) + fractional_product(frequencies, delay)
         cosine, sine = rough_cos_sin((lowest - frequencies) * half_duration - cycles)
         work[2] = (frequencies - lowest) * density
+        for i in range(count):
+            position = min(max(work[2, i], _TAPS / 2), size - _TAPS / 2 - 1)
+            scaled = int(position * _ROWS)
+            row = rows_of(kernel, scaled % _ROWS * WIDTH)
+            taps[i] = row[0] + (position * _ROWS - scaled) * (row[1] - row[0])
+            work[2, i] = float(scaled // _ROWS)
         for channel in range(addresses.size):
             for i in range(count):
-                position = min(max(work[2, i], _TAPS / 2), size - _TAPS / 2 - 1)
-                whole = int(position)
-                if not channel:
-                    scaled = (position - whole) * _ROWS
-                    row = rows_of(kernel, int(scaled) * WIDTH)
-                    taps[i] = row[0] + (scaled - int(scaled)) * (row[1] - row[0])
-                first_tap = 2 * (channel * size + whole - (_TAPS // 2 - 1))
+                first_tap = 2 * (channel * size + int(work[2, i]) - (_TAPS // 2 - 1))
                 work[0, i], work[1, i] = pair_total(taps[i] * rows_of(table, first_tap)[0])
             value = join(work[0], work[1]) * join(cosine, sine)
             put(addresses[channel], at, count, join(value.real, sign * value.imag), True, work)

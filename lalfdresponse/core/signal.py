@@ -6,14 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from . import chebyshev
-from .arrays import ComplexArray, IntegerArray, RealArray
+from .arrays import ComplexArray, IntegerArray, Mask, RealArray
 from .budget import Budget
 from .chebyshev import NODES, Attempt
 from .compiled import compiled
 from .errors import GeneratorError
 from .fitting import ERROR, NOTES, SIZE
 from .lanes import largest, magnitude, rows_of, spread, total
-from .panels import Panels
+from .level import level_at
+from .panels import Panels, largest_term
 
 #: The part of the tolerance that goes to interpolating the modes.
 _SHARE = 0.3
@@ -91,16 +92,10 @@ class Signal:
     def _silence(self) -> None:
         """Zero the panels too weak to matter. They pass with any phase, and a wild t_f would stretch their bands."""
         lower, upper, modes, coefficients = self.panels
-        size, level = np.abs(coefficients[:, 1:]).max(axis=(1, 2)), self.budget.level
-        is_silent = size < _FAINT * level[:, 1].min()
-        is_weak = size < 0.5 * self.budget.tolerance * np.interp(lower, *level.T)
-        if is_weak.any():
-            series = chebyshev.fit(chebyshev.product(coefficients[:, 0], chebyshev.TO_VALUES))[1]
-            is_silent |= is_weak & (np.abs(series[:, -3:]).mean(axis=1) > _WILD)
-        if not is_silent.any():
+        is_silent = np.empty(len(lower), bool)
+        if not _find_silent(lower, coefficients, self.budget.level, self.budget.tolerance, is_silent):
             return
         coefficients[is_silent] = 0
-
         for mode in set(modes[is_silent].tolist()):
             silent, heard = is_silent & (modes == mode), ~is_silent & (modes == mode)
             if heard.any():  # they take their neighbours' t_f
@@ -125,6 +120,30 @@ class Signal:
                     )
             start = stop
         return self.budget.fit(lower, upper, values, notes, _SHARE)
+
+
+@compiled
+def _find_silent(
+    lower: RealArray, coefficients: RealArray, level: RealArray, tolerance: float, out: Mask
+) -> bool:
+    faintest, has_any = np.inf, False
+    for i in range(len(level)):
+        faintest = min(faintest, _FAINT * level[i, 1])
+    for panel in range(lower.size):
+        size, phase = (
+            largest_term(coefficients, panel),
+            rows_of(coefficients, panel * coefficients.shape[1] * NODES),
+        )
+        # The last three Chebyshev coefficients of the phase, from those of its powers.
+        tail = (
+            abs(phase[0, 15]) / 2**14
+            + abs(phase[0, 14]) / 2**13
+            + abs(phase[0, 13] + 3.75 * phase[0, 15]) / 2**12
+        )
+        is_weak = size < 0.5 * tolerance * level_at(level, lower[panel])
+        out[panel] = size < faintest or (is_weak and tail > 3 * _WILD)
+        has_any |= out[panel]
+    return has_any
 
 
 @compiled

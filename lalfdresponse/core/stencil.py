@@ -60,11 +60,3 @@ def derivative_weights(order: int) -> RealArray:
     return np.array(
         [[float(math.factorial(n) * column[n]) for column in columns] for n in range(2 * order + 1)]
     )
-
-
-def error_constants(order: int) -> tuple[float, float]:
-    """For a harmonic that turns by θ in T_f: the stencil's error over θ^(2N+2), and its derivative's over θ^2N."""
-    vanishing = _with_roots(range(-order, order + 1))
-    even = _fresnel_transform([0, *vanishing])
-    odd = _fresnel_transform([n * coefficient for n, coefficient in enumerate(vanishing)][1:])
-    return math.hypot(*even) / math.factorial(2 * order + 2), math.hypot(*odd) / math.factorial(2 * order + 1)

@@ -15,7 +15,7 @@ from ..core.compiled import inlined
 from .channels import listed_channels
 from .links import CROSS, GEOMETRY_ROWS, LIGHT, LOSS, PLUS, TRANSFER_ROWS, RealJet, real_jet
 from .orbits import LINKS
-from .rows import BLOCK, Rows, read, scale, skip, turn, write
+from .rows import Rows, read, scale, skip, turn, write
 
 REVERSE = tuple(LINKS.index(link % 10 * 10 + link // 10) for link in LINKS)
 # X is made of the round trips 121 and 131. Y and Z are its rotations.

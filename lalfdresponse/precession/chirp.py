@@ -9,11 +9,13 @@ import math
 import numpy as np
 
 from ..core.arrays import RealArray
-from ..core.compiled import inlined
+from ..core.compiled import compiled, inlined
+from ..core.lanes import scratch
 from .ringdown import time_left
 
+_KNOTS = 41
 #: Where the fit wants t_f, as fractions of the frequency at the amplitude's peak.
-LATTICE = np.linspace(0.04, 1.0, 41) ** 3
+LATTICE = np.linspace(0.04, 1.0, _KNOTS) ** 3
 #: The Newtonian chirp would end this long after the peak.
 OVERRUN = 12.0
 
@@ -27,12 +29,30 @@ def fit_chirp(eta: float, frequencies: RealArray, times: RealArray) -> RealArray
 
     They are the peak's time, the highest θ, and the coefficients of P in rising powers.
     """
-    # Far outside its calibration a model's t_f may turn back early. The fit only needs it in order.
-    times = np.minimum.accumulate(times[::-1])[::-1]
-    top = 0.5 * (eta * OVERRUN / 5) ** -0.125
-    scaled = (1 + (times[-1] - times) / OVERRUN) ** -0.125
-    remainder = np.log(np.cbrt(math.pi * frequencies) / (top * scaled)) / scaled**2
-    return np.concatenate(((times[-1], top), _FIT @ np.interp(_FIT_POINTS, scaled, remainder)))
+    chirp = np.zeros(_TERMS + 2)
+    _fit_chirp(eta, frequencies, times, chirp)
+    return chirp
+
+
+@compiled
+def _fit_chirp(eta: float, frequencies: RealArray, times: RealArray, chirp: RealArray) -> None:
+    chirp[0], chirp[1] = times[_KNOTS - 1], 0.5 * (eta * OVERRUN / 5) ** -0.125
+    scaled, remainder, time = scratch(3), scratch(3), np.inf
+    for k in range(_KNOTS - 1, -1, -1):
+        # Far outside its calibration a model's t_f may turn back early. The fit only needs it in order.
+        time = min(time, times[k])
+        scaled[0, k] = (1 + (chirp[0] - time) / OVERRUN) ** -0.125
+        speed = (math.pi * frequencies[k]) ** (1 / 3)
+        remainder[0, k] = math.log(speed / (chirp[1] * scaled[0, k])) / (scaled[0, k] * scaled[0, k])
+    k = 0
+    for i in range(len(_FIT_POINTS)):  # each is read off the straight lines between the knots
+        while k < _KNOTS - 2 and scaled[0, k + 1] <= _FIT_POINTS[i]:
+            k += 1
+        part = max(_FIT_POINTS[i] - scaled[0, k], 0.0) / (scaled[0, k + 1] - scaled[0, k] + 1e-300)
+        for term in range(_TERMS):
+            chirp[2 + term] += _FIT[term, i] * (
+                remainder[0, k] + part * (remainder[0, k + 1] - remainder[0, k])
+            )
 
 
 @inlined

@@ -9,7 +9,6 @@ from ..core.arrays import RealArray
 from .frame import FrameSource
 from .post_newtonian import MAXIMUM_STEPS, Equations, Spins
 from .quaternions import Quaternion, inverse
-from .ringdown import JOIN_REACH, JOIN_WIDTH
 from .transport import IDENTITY, Motion, evaluate, transport
 
 _LONG = 1e9  # in units of M
@@ -65,13 +64,12 @@ class EvolvedFrame(FrameSource):
         return values
 
     def rate(self, start: RealArray, end: RealArray) -> RealArray:
-        end = np.array(end, dtype=float, order="C")
-        peak, reach = self._equations.peak * self._unit, JOIN_REACH * self._unit
-        ringdown = math.hypot(*self._spin) / self._unit
-        # The inspiral only speeds up, so its rate at the end is the highest.
-        rates = self._equations.rates(end.ravel(), self._unit).reshape(end.shape)
-        joined = np.maximum(rates, max(ringdown, 1 / (JOIN_WIDTH * self._unit)))
-        return np.where(end < peak - reach, rates, np.where(start > peak + reach, ringdown, joined))
+        start, end = np.ascontiguousarray(start, float), np.ascontiguousarray(end, float)
+        if start.shape != end.shape:
+            start, end = (times.copy() for times in np.broadcast_arrays(start, end))
+        return self._equations.rates(start.ravel(), end.ravel(), math.hypot(*self._spin), self._unit).reshape(
+            end.shape
+        )
 
     def check_span(self, start: float, end: float) -> None:
         if start < -_LONG * self._unit:  # meet the limit on cycles before any other work is done

@@ -11,11 +11,12 @@ from ..core.arrays import ComplexArray, RealArray
 from ..core.compiled import compiled
 from ..core.errors import InputError
 from ..core.kernel import Kernel, SideBySide
+from ..core.lanes import WIDTH, join, polynomial, power, read_complex, rows_of, spread, write_complex
 from .frame import FrameSource
 from .quaternions import Quaternion, inlined_product, towards
 from .wigner import wigner_column, wigner_terms
 
-#: The highest l of the compiled loop, whose polynomials have a fixed length so that it vectorises.
+#: The highest l of the compiled loop, whose polynomials have a fixed length.
 MAXIMUM_DEGREE = 8
 _TERMS = MAXIMUM_DEGREE - 1
 
@@ -27,12 +28,16 @@ class _FrameKernel(Kernel):
         self.frame, self.l, self.m = frame, l, m
 
     @abstractmethod
-    def factors(self, quaternions: RealArray) -> ComplexArray:
-        """The modulation, of shape (channels, n), for quaternions (4, n)."""
+    def add_modulated(self, quaternions: RealArray, series: ComplexArray, out: ComplexArray) -> None:
+        """Add the modulation times a series (n,) to ``out`` (channels, n). n is a multiple of WIDTH."""
+
+    def modulate(self, times: RealArray, series: ComplexArray) -> ComplexArray:
+        return _SharedFrame([self]).modulate(times, series)
 
     def modulation(self, frequencies: RealArray, times: RealArray) -> ComplexArray:
-        values = self.factors(self.frame.quaternions(times))[:, None, None, :]
-        return values if len(frequencies) == 1 else np.repeat(values, len(frequencies), axis=2)
+        padded = np.resize(times, len(times) + -len(times) % WIDTH)
+        values = self.modulate(padded, np.ones((1, len(padded)), complex))
+        return np.repeat(values[:, None, None, : len(times)], len(frequencies), axis=2)
 
     def bandwidth(self, frequencies: RealArray, start: RealArray, end: RealArray) -> RealArray:
         # On a cone, the factor for the inertial mode m' turns at (m' + m cos β) times the precession rate.
@@ -57,12 +62,12 @@ class _SharedFrame(SideBySide):
 
     kernels: Sequence[_FrameKernel]
 
-    def modulation(self, frequencies: RealArray, times: RealArray) -> ComplexArray:
+    def modulate(self, times: RealArray, series: ComplexArray) -> ComplexArray:
         quaternions = self.kernels[0].frame.quaternions(times)
-        values = np.empty((self.channels, self.inputs, *frequencies.shape), complex)
-        for index, kernel in enumerate(self.kernels):
-            values[:, index] = kernel.factors(quaternions)[:, None]
-        return values
+        result = np.zeros((self.channels, len(times)), complex)
+        for kernel, row in zip(self.kernels, series, strict=True):
+            kernel.add_modulated(quaternions, row, result)
+        return result
 
 
 class PrecessionKernel(_FrameKernel):
@@ -84,10 +89,10 @@ class PrecessionKernel(_FrameKernel):
         super().__init__(frame, l, m)
         self._observer = towards(inclination, azimuth)
 
-    def factors(self, quaternions: RealArray) -> ComplexArray:
-        values = np.empty((2, quaternions.shape[1]), dtype=complex)
-        _polarization_factors(quaternions, self._observer, self.m, *_polynomials(self.l, self.m), values)
-        return values
+    def add_modulated(self, quaternions: RealArray, series: ComplexArray, out: ComplexArray) -> None:
+        if len(series) % WIDTH or not len(series) == quaternions.shape[1] == out.shape[1]:
+            raise TypeError(f"The samples must be of one length, which is a multiple of {WIDTH}.")
+        _add_polarizations(quaternions, self._observer, self.m, *_polynomials(self.l, self.m), series, out)
 
 
 class InertialModeKernel(_FrameKernel):
@@ -97,8 +102,8 @@ class InertialModeKernel(_FrameKernel):
         super().__init__(frame, l, m)
         self.channels = 2 * l + 1
 
-    def factors(self, quaternions: RealArray) -> ComplexArray:
-        return wigner_column(self.l, -self.m, quaternions)
+    def add_modulated(self, quaternions: RealArray, series: ComplexArray, out: ComplexArray) -> None:
+        out += wigner_column(self.l, -self.m, quaternions) * series
 
 
 @lru_cache(maxsize=64)
@@ -118,32 +123,33 @@ def _polynomials(l: int, m: int) -> tuple[tuple[float, ...], tuple[float, ...]]:
 
 
 @compiled
-def _polarization_factors(
+def _add_polarizations(
     quaternions: RealArray,
     observer: Quaternion,
     m: int,
     negative: tuple[float, ...],
     positive: tuple[float, ...],
+    series: ComplexArray,
     out: ComplexArray,
 ) -> None:
     """Y'_{l,-m} ∝ a^(m-2) b^(m+2) and conj Y'_{l,m} ∝ a^(m+2) b^(m-2), where a power of -1 conjugates."""
-    extra = max(m - 2, 0)
-    for i in range(quaternions.shape[1]):
-        frame_inverse = (quaternions[0, i], -quaternions[1, i], -quaternions[2, i], -quaternions[3, i])
-        w, x, y, z = inlined_product(frame_inverse, observer)
-        a, b = complex(w, -z), complex(y, x)
-        sine_square = x * x + y * y
-        first, second = negative[_TERMS - 1], positive[_TERMS - 1]
-        for k in range(_TERMS - 2, -1, -1):
-            first, second = first * sine_square + negative[k], second * sine_square + positive[k]
-        pair = a * b
-        square = pair * pair
-        shared = pair if extra & 1 else 1 + 0j
-        shared = shared * square if extra & 2 else shared
-        shared = shared * (square * square) if extra & 4 else shared
-        lower = (b * b) * (b * (a.conjugate() if m == 1 else b)) * shared
-        upper = (a * a) * (a * (b.conjugate() if m == 1 else a)) * shared
-        lower_real, lower_imag = first * lower.real, first * lower.imag
-        upper_real, upper_imag = second * upper.real, second * upper.imag
-        out[0, i] = complex(lower_real + upper_real, lower_imag + upper_imag)
-        out[1, i] = complex(upper_imag - lower_imag, lower_real - upper_real)
+    size = len(series)
+    for i in range(0, size, WIDTH):
+        frame = rows_of(quaternions, i)
+        inverse = (
+            frame[0],
+            -1.0 * frame[size // WIDTH],
+            -1.0 * frame[2 * size // WIDTH],
+            -1.0 * frame[3 * size // WIDTH],
+        )
+        w, x, y, z = inlined_product(inverse, observer)
+        a, b = join(w, -1.0 * z), join(y, x)
+        shared = spread(1 + 0j)
+        for _ in range(m - 2):
+            shared *= a * b
+        lower = (b * b) * (b * (join(w, z) if m == 1 else b)) * polynomial(power(b), negative)
+        upper = (a * a) * (a * (join(y, -1.0 * x) if m == 1 else a)) * polynomial(power(b), positive)
+        shared *= read_complex(rows_of(series, 2 * i))
+        difference = (lower - upper) * shared
+        write_complex(rows_of(out, 2 * i), (lower + upper) * shared, True)
+        write_complex(rows_of(out, 2 * (size + i)), join(-1.0 * difference.imag, difference.real), True)

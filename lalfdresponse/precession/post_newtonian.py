@@ -91,10 +91,13 @@ class Equations:
         spins = _evolve(self.couplings, self.chirp, self.cone, knots, spins, scratch, frame_velocity)
         return Motion(knots, frame_velocity), spins
 
-    def rates(self, times: RealArray, unit: float = 1.0) -> RealArray:
-        """A bound on the angular frequencies of precession and nutation at times (n,), in the same unit."""
-        values = np.empty(len(times))
-        _rates(self.couplings, self.chirp, times, unit, values)
+    def rates(self, start: RealArray, end: RealArray, ringdown: float, unit: float) -> RealArray:
+        """A bound on the angular frequencies of precession and nutation between times (n,), in their unit.
+
+        ``ringdown`` is the rate after the merger, in units of M.
+        """
+        values = np.empty(len(end))
+        _rates(self.couplings, self.chirp, start, end, ringdown, unit, values)
         return values
 
 
@@ -120,9 +123,25 @@ def _rate(table: RealArray, chirp: RealArray, time: float) -> float:
 
 
 @compiled
-def _rates(table: RealArray, chirp: RealArray, times: RealArray, unit: float, out: RealArray) -> None:
-    for i in range(len(times)):
-        out[i] = _rate(table, chirp, times[i] / unit) / unit
+def _rates(
+    table: RealArray,
+    chirp: RealArray,
+    start: RealArray,
+    end: RealArray,
+    ringdown: float,
+    unit: float,
+    out: RealArray,
+) -> None:
+    for i in range(len(out)):
+        # The inspiral only speeds up, so its rate at the end is the highest.
+        rate = _rate(table, chirp, end[i] / unit)
+        if end[i] / unit >= chirp[0] - JOIN_REACH:
+            rate = (
+                ringdown
+                if start[i] / unit > chirp[0] + JOIN_REACH
+                else max(max(rate, ringdown), 1 / JOIN_WIDTH)
+            )
+        out[i] = rate / unit
 
 
 @compiled

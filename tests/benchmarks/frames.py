@@ -61,11 +61,12 @@ def first_call(f_start):
 def main():
     post_newtonian(BINARY, 10.0)
     post_newtonian(replace(BINARY, mass_1=2, mass_2=1.5), 20.0)
-    frame, times = post_newtonian_frame(PhenomXHM(BINARY)), np.linspace(-5, 0.1, 15000)
+    frame, times = post_newtonian_frame(PhenomXHM(BINARY)), np.linspace(-5, 0.1, 16000)
     quaternions, kernel = frame.quaternions(times), PrecessionKernel(frame, 3, 3, 1.0, 0.3)
+    series, out = np.ones(times.size, complex), np.zeros((2, times.size), complex)
     print(f"A quaternion: {seconds(lambda: frame.quaternions(times)) / times.size * 1e9:.0f} ns")
     print(
-        f"A mode's two modulations: {seconds(lambda: kernel.factors(quaternions)) / times.size * 1e9:.0f} ns"
+        f"A mode's two modulations: {seconds(lambda: kernel.add_modulated(quaternions, series, out)) / times.size * 1e9:.0f} ns"
     )
     first_call(30.0)
     first_call(10.0)

@@ -14,7 +14,7 @@ import lalfdresponse as fdr
 from lalfdresponse.core.compiled import _OPTIONS, cos_sin, rough_cos_sin
 from lalfdresponse.core.fill import add_panels
 from lalfdresponse.detectors.lisa_loops import fill_modulation
-from lalfdresponse.precession.kernels import _polarization_factors
+from lalfdresponse.precession.kernels import _add_polarizations
 
 
 @pytest.mark.parametrize(("function", "error"), [(cos_sin, 1e-15), (rough_cos_sin, 1e-8)])
@@ -27,7 +27,7 @@ def test_the_polynomial_cosine_and_sine(function, error):
     )
 
 
-@pytest.mark.parametrize("loop", [add_panels, fill_modulation, _polarization_factors])
+@pytest.mark.parametrize("loop", [add_panels, fill_modulation, _add_polarizations])
 def test_the_hot_loops_vectorise(loop):
     binary, sky = fdr.Binary(mass_1=1e6, mass_2=8e5, spin_1=(0.5, 0, 0)), fdr.Sky.ecliptic(1, 0.3, 0)
     fdr.LISA().response(binary, [1e-3, 2e-3], sky=sky, t_merger=1e7, approximant="FDRPhenomD_PN")

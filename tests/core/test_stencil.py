@@ -6,7 +6,6 @@ import pytest
 
 from lalfdresponse.core.stencil import (
     derivative_weights,
-    error_constants,
     fresnel_coefficients,
     fresnel_weights,
 )
@@ -34,11 +33,12 @@ def test_the_defining_equations_hold_exactly(order, sign):
 
 
 @pytest.mark.parametrize("order", [1, 2, 4, 6])
-def test_the_error_on_a_harmonic_is_the_predicted_one(order):
-    turn = 0.25
-    found = fresnel_weights(order) @ np.exp(1j * turn * np.arange(-order, order + 1))
-    error = abs(found - np.exp(-0.5j * turn**2))
-    assert error == pytest.approx(error_constants(order)[0] * turn ** (2 * order + 2), rel=0.1)
+def test_the_error_on_a_harmonic_has_the_stencils_order(order):
+    def error(turn):
+        found = fresnel_weights(order) @ np.exp(1j * turn * np.arange(-order, order + 1))
+        return abs(found - np.exp(-0.5j * turn**2))
+
+    assert error(0.3) / error(0.2) == pytest.approx(1.5 ** (2 * order + 2), rel=0.1)
 
 
 def test_derivative_weights_are_the_textbook_ones():
