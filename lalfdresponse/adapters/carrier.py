@@ -12,7 +12,7 @@ import numpy as np
 from ..core.arrays import ComplexArray, RealArray
 from ..core.compiled import compiled
 from ..core.errors import CalibrationWarning, GeneratorError, warn
-from ..core.lanes import rint
+from ..core.lanes import ceiling, rint
 from ..core.signal import ModeModel
 from ..parameters.binary import Binary, mass_in_seconds, symmetric_mass_ratio
 
@@ -152,7 +152,7 @@ def _edges(
         for junction in junctions:
             if 1.002 * edge < junction < goal:
                 goal = junction
-        parts = np.ceil((goal - edge) / width)
+        parts = ceiling((goal - edge) / width)
         edge = goal if parts <= 1 or count == edges.size - 1 else edge + min(width, (goal - edge) / 1.5)
         edge = highest if count == edges.size - 1 else edge
         edges[count] = edge / mass

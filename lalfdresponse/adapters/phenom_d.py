@@ -117,14 +117,18 @@ def _taylor_f2(powers: Rows, logarithms: Rows, speed_cubed: Lanes) -> Lanes:
 
 
 @inlined
-def _angle(real: Lanes, imaginary: Lanes, size: Lanes) -> Lanes:
-    """In cycles. A guess within 0.08 rad takes two steps, each of which leaves the fifth power of the error."""
-    cycles = with_sign(0.25 - 0.25 * real / (magnitude(real) + magnitude(imaginary) + 1e-300), imaginary)
+def _polar(real: Lanes, imaginary: Lanes) -> tuple[Lanes, Lanes]:
+    """The size, and the angle in cycles. Far past the ringdown the parts are too small to square."""
+    unit = magnitude(real) + magnitude(imaginary) + 1e-305
+    real, imaginary = real / unit, imaginary / unit
+    size = root(real * real + imaginary * imaginary)
+    # This is within 0.08 rad, and each step leaves the fifth power of the error.
+    cycles = with_sign(0.25 - 0.25 * real, imaginary)
     for _ in range(2):
         cosine, sine = cos_sin(cycles)
-        left = (imaginary * cosine - real * sine) / (size + 1e-300)
+        left = (imaginary * cosine - real * sine) / (size + 1e-100)
         cycles += left * (0.5 / np.pi + left * left * (0.5 / np.pi / 6))
-    return cycles
+    return size * unit, cycles
 
 
 @compiled
@@ -150,11 +154,10 @@ def _split(
                 given[0, 2 * at + 1],
                 rows_of(frequencies, 0)[0, at],
             )
-        real, imaginary = work[0] * _MODE_FROM_PLUS, work[1] * _MODE_FROM_PLUS
-        size = root(real * real + imaginary * imaginary)
+        size, angle = _polar(work[0] * _MODE_FROM_PLUS, work[1] * _MODE_FROM_PLUS)
         cycles = _taylor_f2(rows_of(powers, 0), rows_of(logarithms, 0), scale * work[2]) - reference
         work[0], work[2] = size, 2 * np.pi * cycles
-        work[1] = 2 * np.pi * (_angle(real, imaginary, size) - (cycles - rint(cycles)))
+        work[1] = 2 * np.pi * (angle - (cycles - rint(cycles)))
         for k in range(min(WIDTH, count - first)):
             sizes[0, first + k], angles[0, first + k], given[0, first + k] = (
                 work[0, k],

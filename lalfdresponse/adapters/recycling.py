@@ -44,7 +44,8 @@ def recycled(
 
 def _take(shape: Hashable, is_intact: Callable[[Any], bool]) -> tuple[list[Any], bool]:
     """A free result or none, and whether the shape is that of the last call. Other shapes are dropped."""
-    held, free, is_repeat = [], [], False
+    free: list[Any] = []
+    held, is_repeat = [], False
     for _ in range(_GENERATIONS):
         try:
             earlier, parts = _kept.pop()

@@ -1,5 +1,6 @@
 """Cuts a mode into small cells of frequency, keeps those that matter, and groups them into the cheapest bands."""
 
+import math
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -12,6 +13,7 @@ from .compiled import compiled, inlined
 from .demand import Boxes, Demand
 from .errors import InputError
 from .kernel import Kernel
+from .lanes import ceiling
 from .output import index_at
 from .panels import Panels, clock, largest_term
 from .ramps import Ramp
@@ -42,7 +44,7 @@ class Cells(NamedTuple):
         if isinstance(which, slice) and which.stop - which.start == self.lower.size:
             return self
         columns: Any = self[:-1]
-        return Cells(*[column[which] for column in columns], self.sigmas)
+        return Cells._make([column[which] for column in columns] + [self.sigmas])
 
     def runs(self, labels: Mask | None = None) -> list[slice]:
         """The stretches of cells that touch each other and have one label."""
@@ -167,7 +169,7 @@ def _describe(
             time, chirp_time = _clock_at(panel_lower, panel_upper, coefficients, frequency)
             # A ramp is shortest in time, sqrt(2) T_f, when its width is 1 / (2π T_f).
             width = min(1 / (2 * np.pi * chirp_time), 0.4 * frequency / sigmas, (top - frequency) / sigmas)
-            length = np.hypot(1 / (2 * np.pi * width), 2 * np.pi * chirp_time**2 * width)
+            length = math.hypot(1 / (2 * np.pi * width), 2 * np.pi * chirp_time**2 * width)
             reach = frequency + (2 * side - 1) * sigmas * width
             outer = _clock_at(panel_lower, panel_upper, coefficients, reach)[0]
             beyond = 0.4 * sigmas / (2 * np.pi * width)
@@ -177,7 +179,7 @@ def _describe(
         table[2, cell], table[3, cell] = early, late
         size = min(2 * sigmas * min(table[0, cell], table[1, cell]), 0.13 * lower[cell])
         ratio = (upper[cell] - lower[cell]) / max(size, 1e-13 * lower[cell])
-        parts[cell] = 1 if ratio < 1.5 else int(min(np.ceil(ratio), _PARTS_AT_ONCE))
+        parts[cell] = 1 if ratio < 1.5 else int(min(ceiling(ratio), _PARTS_AT_ONCE))
         total += parts[cell]
     return total
 

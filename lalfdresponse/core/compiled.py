@@ -1,5 +1,6 @@
 """How loops are compiled, and the arithmetic that they share."""
 
+import gc
 import math
 import zlib
 from collections.abc import Callable
@@ -8,6 +9,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
+from numba.core.types import unliteral
 from numpy.polynomial import Chebyshev, Polynomial
 
 from .lanes import Lanes, fused_multiply_add, magnitude, polynomial, rint
@@ -48,7 +51,31 @@ def compiled(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """A small function that compiled loops absorb, so that they still vectorise."""
-    return cast(Function, numba.njit(**_INLINE_OPTIONS)(function))
+    dispatcher = numba.njit(**_INLINE_OPTIONS)(function)
+    # numba would compile it again for each constant that it is called with.
+    template = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, keywords: template(tuple(map(unliteral, args)), keywords)
+    return cast(Function, dispatcher)
+
+
+class _CollectorPause(event.Listener):
+    """Stops the garbage collector while one of our loops compiles, of which it would take an eighth."""
+
+    _paused_by: object = None
+
+    def on_start(self, started: Any) -> None:
+        dispatcher = started.data["dispatcher"]
+        if gc.isenabled() and str(dispatcher.py_func.__module__).startswith("lalfdresponse."):
+            self._paused_by = dispatcher
+            gc.disable()
+
+    def on_end(self, ended: Any) -> None:
+        if ended.data["dispatcher"] is self._paused_by:
+            self._paused_by = None
+            gc.enable()
+
+
+event.register("numba:compile", _CollectorPause())
 
 
 @inlined

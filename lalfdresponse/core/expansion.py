@@ -5,6 +5,8 @@ read as ∂t/2πi, is a differential operator on the kernel. Order N keeps it th
 paper's stencil, amplitude and delay terms, and the cubic and quartic phase.
 """
 
+import math
+
 import numpy as np
 
 from .arrays import IntegerArray, RealArray
@@ -207,8 +209,8 @@ def expand_on_patches(
 
         for row in range(2 * inputs):
             norm += need[0, WEIGHTS + row] * need[0, WEIGHTS + row]
-        error = np.sqrt(total(measures[4] + size * (norm * patch[0, TAIL])) / (total(strength) + 1e-300))
-        note[0, SIZE] = np.sqrt(norm * largest(size))
+        error = math.sqrt(total(measures[4] + size * (norm * patch[0, TAIL])) / (total(strength) + 1e-300))
+        note[0, SIZE] = math.sqrt(norm * largest(size))
         note[0, ERROR] = error + 2 * np.pi * upper[interval] * patch[0, DELAY_TAIL]
         per_turn = 1 / max(need[0, BANDWIDTH] / unit, _LEAST_TURN)
         span = 0.5 / (width * (1 / lower[interval] + 2 * np.pi * delay_spread))

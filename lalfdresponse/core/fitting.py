@@ -1,5 +1,7 @@
 """From values at the nodes to panels, with each panel's error weighed against the signal's level."""
 
+import math
+
 import numpy as np
 
 from .arrays import RealArray
@@ -48,12 +50,12 @@ def fit_panels(
             else:
                 noise = phase_rounding(series[0, 0], series[0, 1], lower[panel], upper[panel])
                 phase_error, most_noise = max(0.0, 2 * np.pi * last - 2 * noise), max(most_noise, noise)
-        excess[panel] = np.sqrt(tail / (size + 1e-300)) + phase_error + notes[panel, ERROR]
+        excess[panel] = math.sqrt(tail / (size + 1e-300)) + phase_error + notes[panel, ERROR]
         coefficients[panel * rows] += rows_of(notes, panel * NOTES)[0]
     if measures:
         level = level[: tabulate(lower, upper, values, lowest, highest, level)]
     # Few frequencies do not average a local error away, as a dense octave does.
-    averaging = np.sqrt(frequencies / max(1.0, np.log2(highest / lowest))) / 4
+    averaging = math.sqrt(frequencies / max(1.0, math.log2(highest / lowest))) / 4
     for panel in range(count):
         centre, width = 0.5 * (lower[panel] + upper[panel]), upper[panel] - lower[panel]
         # The error is even across a panel, so where the signal dies away it counts most at the far end.
@@ -62,7 +64,7 @@ def fit_panels(
             1.0, middle / (3 * level_at(level, upper[panel]))
         )
         # A narrow panel is little of its octave, and may err more.
-        narrowness = np.sqrt(min(centre, highest - lowest) / (8 * width))
+        narrowness = math.sqrt(min(centre, highest - lowest) / (8 * width))
         excess[panel] *= weight / allowed / min(max(1.0, narrowness), averaging)
         worst = max(worst, excess[panel]) if excess[panel] < np.inf else np.inf
     return worst, most_noise, len(level)

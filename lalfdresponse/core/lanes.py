@@ -150,6 +150,7 @@ def _elementwise(name: str) -> Any:
 
 #: These take a double or real lanes.
 rint, magnitude, root, logarithm, exponential = map(_elementwise, ("rint", "fabs", "sqrt", "log", "exp"))
+floor, ceiling = _elementwise("floor"), _elementwise("ceil")
 with_sign = _primitive(lambda a, b: a)(lambda context, builder, kinds, a, b: _call(builder, "copysign", a, b))
 
 
@@ -258,8 +259,8 @@ def _item(rows: Any, index: Any) -> Any:
 def _pointers(context: Any, builder: Any, kinds: Any, rows: Any, index: Any) -> list[Any]:
     """To the one double, or the one or two vectors, at an index."""
     whole = context.get_value_type(types.intp)
-    if isinstance(kinds[1], types.BaseTuple):
-        pairs = zip(cgutils.unpack_tuple(builder, index), kinds[1], strict=True)
+    if not isinstance(kinds[1], types.Number):
+        pairs = zip(cgutils.unpack_tuple(builder, index), kinds[1].types, strict=True)
         row, lane = (context.cast(builder, value, kind, types.intp) for value, kind in pairs)
         return [builder.gep(rows, [builder.add(builder.mul(row, whole(WIDTH)), lane)])]
     count = 1 if kinds[0].element == _REAL else 2
@@ -305,7 +306,8 @@ def read_complex(context: Any, builder: Any, kinds: Any, pointer: Any) -> Any:
 def write_complex(context: Any, builder: Any, kinds: Any, pointer: Any, value: Any, adds: Any) -> None:
     """Store complex lanes as numpy lays out complex numbers, or add them to what is there."""
     places = (k // 2 + k % 2 * WIDTH for k in range(2 * WIDTH))
-    both = _shuffle(builder, *_parts(context, builder, kinds[1], value), places)
+    real, imaginary = _parts(context, builder, kinds[1], value)
+    both = _shuffle(builder, real, imaginary, places)
     pointer = builder.bitcast(pointer, both.type.as_pointer())
     with builder.if_else(adds) as (adding, storing):
         with adding:

@@ -1,5 +1,7 @@
 """The level of a signal, the amplitude of all its modes together, and errors measured against it."""
 
+import math
+
 import numpy as np
 
 from .arrays import ComplexArray, RealArray
@@ -20,7 +22,7 @@ def _middle_amplitude(coefficients: RealArray, panel: int) -> float:
     power = 0.0
     for row in range(1, coefficients.shape[1]):
         power += coefficients[panel, row, 0] ** 2
-    return np.sqrt(power)
+    return math.sqrt(power)
 
 
 @compiled
@@ -121,7 +123,7 @@ def tabulate(
     # The floor falls away from the signal as f² or 1/f², more steeply than any inspiral.
     rising = falling = 0.0
     for i in range(count):
-        size, square = np.sqrt(level[i, 1]), level[i, 0] * level[i, 0]
+        size, square = math.sqrt(level[i, 1]), level[i, 0] * level[i, 0]
         falling = max(falling, size * square)
         level[i, 1] = max(size, max(NO_SIGNAL * falling / square, 1e-150))
     for i in range(count - 1, -1, -1):
@@ -153,4 +155,4 @@ def relative_norm(
         size = max(level_at(level, frequency), level_at(level, max(frequency, lowest)))
         octave = max(min(0.7 * max(frequency, lowest), highest - lowest), 16 * step)
         total += power / size**2 * step / octave
-    return np.sqrt(total)
+    return math.sqrt(total)

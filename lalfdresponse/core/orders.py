@@ -4,6 +4,8 @@ The estimate is the size of the terms left out, for the kernel's fastest harmoni
 section III G, carried to the next order.
 """
 
+import math
+
 import numpy as np
 
 from .arrays import IntegerArray, RealArray
@@ -65,7 +67,7 @@ def _factorise(own: Rows, rows: int, need: Rows) -> float:
     for row in range(1, rows):
         weight = need[0, WEIGHTS + row - 1] = total(own[row] * own[shape]) / strongest
         norm += weight * weight
-    return np.sqrt(norm)
+    return math.sqrt(norm)
 
 
 @compiled
@@ -105,7 +107,7 @@ def _survey(
         second = 2 * largest(found[2] + found[TERMS + 2] / size)
         third, fourth = 6 * largest(found[3]), 24 * largest(found[4] + found[TERMS + 4] / size)
         longest = max(max(second * second, third ** (4 / 3)), fourth)
-        timescale = max(np.sqrt(np.sqrt(longest)), largest(found[TERMS + 1]) / size + 1 / lower[interval])
+        timescale = max(math.sqrt(math.sqrt(longest)), largest(found[TERMS + 1]) / size + 1 / lower[interval])
         timescale = timescale / (2 * np.pi) + 1e-10 * largest(magnitude(times))
         need[0, EARLY], need[0, LATE], need[0, TIMESCALE] = -largest(-1.0 * times), largest(times), timescale
         for k in range(_PROBES):
@@ -146,7 +148,9 @@ def _orders(
             ratio, size = shift / frequencies[probe], amplitude[0, 0]
             linear = exponent[0, 1] = 4 * ratio + 2 * np.pi * delay_spread * shift if delay_spread else 0.0
             # No order mends these: a junction of the model within the bandwidth, and terms not in the series.
-            floor = 8 * ratio * ratio * np.sqrt(ratio) + exponent[0, 4] * np.sqrt(np.sqrt(exponent[0, 4]))
+            floor = 8 * ratio * ratio * math.sqrt(ratio) + exponent[0, 4] * math.sqrt(
+                math.sqrt(exponent[0, 4])
+            )
             floor = size * floor + amplitude[0, 4]
             second_order = 0.5 * linear * linear
             floor += second_order * (amplitude[0, 1] + size * (linear + exponent[0, 2] + exponent[0, 3]))

@@ -10,6 +10,7 @@ from numba.extending import intrinsic
 
 from .arrays import ComplexArray, IntegerArray, Mask, RealArray
 from .compiled import compiled, inlined
+from .lanes import ceiling
 
 _UNIFORM, _COMPLEX = np.empty(0), np.dtype(complex)
 
@@ -133,7 +134,7 @@ def evaluate(piece: Piece, frequencies: Frequencies, channels: int, delay: float
 def index_at(values: RealArray, origin: float, step: float, first: int, stop: int, frequency: float) -> int:
     """The first index from ``first`` whose frequency is at least ``frequency``, or ``stop``."""
     if step > 0:
-        return int(min(max(np.ceil((frequency - origin) / step), float(first)), float(stop)))
+        return int(min(max(ceiling((frequency - origin) / step), float(first)), float(stop)))
     while first < stop:
         middle = (first + stop) >> 1
         if values[middle] < frequency:

@@ -1,5 +1,6 @@
 """Modes as smooth amplitudes and phases, held as polynomials on panels of frequency."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -173,7 +174,7 @@ def clock(
     for k in range(NODES - 1, -1, -1):
         half_curvature, slope = half_curvature * x + slope, slope * x + value
         value = value * x + coefficients[panel, 0, k]
-    return -slope * scale, np.sqrt(abs(half_curvature) / np.pi) * scale
+    return -slope * scale, math.sqrt(abs(half_curvature) / np.pi) * scale
 
 
 @compiled

@@ -1,5 +1,6 @@
 """A signal's modes, sampled from their models on as few panels as the tolerance allows."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
@@ -165,7 +166,7 @@ def _store(
         sizes, angles = rows_of(amplitude, 0)[panel], rows_of(phase, 0)[panel]
         out, note = rows_of(values, (first + panel) * rows * NODES), rows_of(notes, (first + panel) * NOTES)
         everything += sizes + angles
-        note[0], note[0, SIZE], note[0, ERROR] = spread(0.0), largest(magnitude(sizes)) * np.sqrt(norm), 0.0
+        note[0], note[0, SIZE], note[0, ERROR] = spread(0.0), largest(magnitude(sizes)) * math.sqrt(norm), 0.0
         out[0] = angles / (2 * np.pi)
         for row in range(1, rows):
             out[row] = parts[0, row - 1] * sizes

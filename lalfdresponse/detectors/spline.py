@@ -6,6 +6,7 @@ import numpy as np
 
 from ..core.arrays import IntegerArray, RealArray
 from ..core.compiled import inlined
+from ..core.lanes import floor
 
 DEGREE = 7
 POWERS = DEGREE + 1
@@ -70,7 +71,7 @@ def derivative(samples: RealArray, step: float) -> RealArray:
 @inlined
 def locate(time: float, start: float, step: float, count: int) -> tuple[int, float]:
     """The step that holds a time, counted round a table of ``count`` steps, and the time when it starts."""
-    whole = np.floor((time - start) * (1.0 / step))
-    index = whole - count * np.floor((whole + 0.5) * (1.0 / count))
+    whole = floor((time - start) * (1.0 / step))
+    index = whole - count * floor((whole + 0.5) * (1.0 / count))
     # The clamp keeps a time that is not finite from reading outside the table.
     return max(0, min(int(index), count - 1)), start + whole * step

@@ -65,9 +65,8 @@ def main():
     quaternions, kernel = frame.quaternions(times), PrecessionKernel(frame, 3, 3, 1.0, 0.3)
     series, out = np.ones(times.size, complex), np.zeros((2, times.size), complex)
     print(f"A quaternion: {seconds(lambda: frame.quaternions(times)) / times.size * 1e9:.0f} ns")
-    print(
-        f"A mode's two modulations: {seconds(lambda: kernel.add_modulated(quaternions, series, out)) / times.size * 1e9:.0f} ns"
-    )
+    each = seconds(lambda: kernel.add_modulated(quaternions, series, out)) / times.size
+    print(f"A mode's two modulations: {each * 1e9:.0f} ns")
     first_call(30.0)
     first_call(10.0)
 
