@@ -24,6 +24,10 @@ _DOUBLE = np.dtype(float)
 #: Bytes, from which memory is checked first, recycled, and asked for in huge pages.
 _LARGE = 2**22
 
+# Once it has freed a block of this size, glibc keeps as much between calls. Otherwise it would hand back each
+# call's work arrays and fault them in again, which adds a quarter to a short waveform.
+np.empty(2 * _LARGE, np.uint8)
+
 
 def requested_frequencies(grid: Any) -> tuple[Frequencies, float]:
     """The band of a Grid or of an increasing array, and its f_min. An array may start with 0, which gives 0."""
@@ -68,8 +72,6 @@ def allocate(frequencies: Frequencies, names: Sequence[Any], epoch: Any) -> tupl
             series.name, series.epoch, series.f0, series.deltaF = str(name), epoch, 0.0, frequencies.step
             series.sampleUnits = _STRAIN_SECONDS
     else:
-        # This teaches glibc to keep that much between calls, rather than hand it back and fault it in again.
-        np.empty(16 * size * count, np.uint8)
         results = [_new_series(str(name), epoch, frequencies.step, size) for name in names]
     return Output(frequencies, [series.data.data for series in results]), results
 

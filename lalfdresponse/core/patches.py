@@ -29,8 +29,9 @@ _GROUP = 8
 _READING = 0.15
 #: Joining may cost this many times as much as a patch of its own, since later intervals gain by it.
 _OPTIMISM = 2.0
-#: Beyond this ratio of frequencies, the rounding of the strong end would show at the weak end.
-_MOST_RATIO = 32
+#: The widest ratio of frequencies for one group, and for two. Beyond it a channel as steep as LISA's T would be
+#: lost at its weak end, though the channels together were within the tolerance.
+_NARROW, _WIDE = 6.0, 32.0
 _CANDIDATES = 8
 _FACTORIAL_15 = float(math.factorial(15))
 _COSINE_ROWS = 2 * MOST_TIMES
@@ -73,16 +74,19 @@ def _size_up(patch: Rows, delay_spread: float, error: float) -> bool:
         width = patch[0, HIGHEST] - patch[0, LOWEST]
         half_turn, stretch = 0.5 * np.pi * delay_spread * width, 0.5 * width / patch[0, LOWEST]
         fourth = (half_turn * half_turn) * (half_turn * half_turn)
-        for frequencies, term in (
-            (8.0, fourth * (2 / 5040)),
-            (16.0, fourth * fourth * fourth * (2 / _FACTORIAL_15)),
-        ):
+        one, two = (
+            (8.0, fourth * (2 / 5040), _NARROW),
+            (16.0, fourth * fourth * fourth * (2 / _FACTORIAL_15), _WIDE),
+        )
+        for frequencies, term, ratio in (one, two):
             growth = half_turn + (half_turn + 0.5 * (frequencies - 1)) * stretch
-            is_fine = term * growth * growth * growth <= error
+            is_fine = (
+                term * growth * growth * growth <= error and patch[0, HIGHEST] < ratio * patch[0, LOWEST]
+            )
             if is_fine:
                 break
         patch[0, _FREQUENCY_DECAY] = min(1.0, half_turn / (frequencies - 4))
-        fits = fits and is_fine and patch[0, HIGHEST] < _MOST_RATIO * patch[0, LOWEST]
+        fits = fits and is_fine
     patch[0, FREQUENCIES], patch[0, _COST] = (
         frequencies,
         frequencies * times * (1 + _READING * patch[0, _MEMBERS]),

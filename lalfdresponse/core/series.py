@@ -18,6 +18,8 @@ from .pointwise import SHARE, in_batches, refined_response
 _KERNEL_ROUNDING = 1e-10
 #: The errors that patches are planned for, over the tolerance. Plans are pessimistic, and errors are then measured.
 _FIRST_PATCHES, _LATER_PATCHES = 2.0, 1e-2
+#: A looser tolerance would save little, and cost a weak channel its digits.
+_LOOSEST = 1e-5
 _MOST_PARTS, _BATCH = 12, 256
 
 
@@ -80,7 +82,7 @@ class _Series:
     def _respond(self, lower: RealArray, upper: RealArray, parent: IntegerArray, needs: RealArray) -> Attempt:
         kernel, (panel_lower, panel_upper, _, coefficients) = self.kernel, self.panels
         # It may be its patch that an interval failed by, so each part gets a finer one to itself.
-        error = self.budget.tolerance * (_FIRST_PATCHES if self.is_first else _LATER_PATCHES)
+        error = min(self.budget.tolerance, _LOOSEST) * (_FIRST_PATCHES if self.is_first else _LATER_PATCHES)
         patches, terms = sample_patches(kernel, lower, upper, needs, error, self.is_first)
         values, notes = np.empty((len(lower), 1 + 2 * kernel.channels, NODES)), np.empty((len(lower), NOTES))
         self.is_steep |= expand_on_patches(
