@@ -19,8 +19,6 @@ from ..parameters.binary import Binary, mass_in_seconds, symmetric_mass_ratio
 ModeLabel = tuple[int, int]
 
 _MOST_EDGES = 120
-#: Padding, since each length of a tuple would be compiled anew.
-_NO_JUNCTIONS = (math.inf,) * 8
 _STEP = 1e-5  # relative, for the phase's derivative
 _warned_under: dict[str, object] = {}
 
@@ -64,9 +62,10 @@ class Carrier(ABC):
 
     @abstractmethod
     def landmarks(self, label: ModeLabel) -> tuple[Sequence[float], complex]:
-        """In Mf: up to eight junctions of the mode's pieces, and its ringdown frequency plus i times the damping.
+        """In Mf: the junctions of the mode's pieces, and its ringdown frequency plus i times the damping.
 
-        They only place the first panels, so an inexact one costs time and not accuracy.
+        They place the first panels. A panel with a junction inside is split until it is accurate, but one within
+        a quarter of a per cent of a panel's width from its edge is not seen. So give them exactly or not at all.
         """
 
     def generate(self, label: ModeLabel, frequencies: RealArray) -> tuple[RealArray, RealArray]:
@@ -103,8 +102,8 @@ class _CarrierMode(ModeModel):
 
     def edges(self, lowest: float, highest: float, tolerance: float) -> RealArray:
         junctions, pole = self.carrier.landmarks(self.label)
-        mass, edges, eight = self.carrier.mass, np.empty(_MOST_EDGES), (*junctions, *_NO_JUNCTIONS)[:8]
-        count = _edges(lowest * mass, highest * mass, eight, pole, self._newtonian, tolerance, mass, edges)
+        mass, edges, joins = self.carrier.mass, np.empty(_MOST_EDGES), np.array(junctions, float)
+        count = _edges(lowest * mass, highest * mass, joins, pole, self._newtonian, tolerance, mass, edges)
         return edges[:count]
 
     def lead_in(self, frequency: float) -> float:
@@ -120,7 +119,7 @@ class _CarrierMode(ModeModel):
 def _edges(
     lowest: float,
     highest: float,
-    junctions: tuple[float, ...],
+    junctions: RealArray,
     pole: complex,
     newtonian: float,
     tolerance: float,
@@ -137,17 +136,16 @@ def _edges(
         lowest = lowest * 0.98 if lowest < junction < 1.01 * lowest else lowest
         highest = highest * 1.02 if junction < highest < 1.01 * junction else highest
         first = min(first, junction)
-    count, edge = 1, lowest
+    count, edge, ringing = 1, lowest, (12 / tolerance) ** (1 / 14)
     edges[0] = lowest / mass
     while edge < highest:
         rho = min(max(100 * newtonian * edge ** (-5 / 3), 100.0) / tolerance, 1e17) ** (1 / 14)
         width = min(edge * 4 * rho / (rho - 1) ** 2, 2 * edge)
         if edge >= first:
-            rho = (12 / tolerance) ** (1 / 14)
-            axis = (rho + 1 / rho) / 2
+            axis = (ringing + 1 / ringing) / 2
             width = min(width, 2 * (axis * abs(pole - edge) - (pole.real - edge)) / (axis**2 - 1))
             # The ringdown decays exponentially.
-            width = min(width, max(9 * pole.imag / rho, 0.8 * (edge - pole.real)))
+            width = min(width, max(9 * pole.imag / ringing, 0.8 * (edge - pole.real)))
         goal = highest
         for junction in junctions:
             if 1.002 * edge < junction < goal:

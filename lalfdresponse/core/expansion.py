@@ -44,6 +44,7 @@ from .patches import (
 _POWERS, _SLOPES = 2 * MAXIMUM_ORDER + 1, 3
 _TIME_ROWS, _FREQUENCY_ROWS = _POWERS * MOST_TIMES, _SLOPES * NODES
 _MODE_ROWS, _FOLDED_ROWS, _WEIGHT_ROWS = 2 * TERMS, 2 * MOST_TIMES, _SLOPES * MOST_TIMES
+_FACTORS = np.array([math.factorial(n) * 1j**n for n in range(_POWERS)])
 #: Steepness is not measured on a finer scale than this many radians across half a patch.
 _LEAST_TURN = 3e-3
 
@@ -78,11 +79,9 @@ def _weigh(
 ) -> None:
     """What Σ series[n - slope] (i∂)ⁿ makes of doppler × T_p, for each p: the weights of a patch's terms in time."""
     for k in range(powers):
-        weight, factor = spread(0j), 1 + 0j
-        for n in range(powers):
-            if n >= k and n >= slope:
-                weight += factor * series[n - slope] * doppler[n - k]
-            factor = complex(-factor.imag * (n + 1), factor.real * (n + 1))
+        weight = spread(0j)
+        for n in range(max(k, slope), powers):
+            weight += _FACTORS[n] * series[n - slope] * doppler[n - k]
         for p in range(k, times):
             term = weight * in_time[k * times + p]
             out[first + p] = out[first + p] + term if k else term

@@ -154,7 +154,7 @@ def _orders(
             floor = size * floor + amplitude[0, 4]
             second_order = 0.5 * linear * linear
             floor += second_order * (amplitude[0, 1] + size * (linear + exponent[0, 2] + exponent[0, 3]))
-            if size * second_order > allowed / 8:
+            if size * second_order > allowed / 2:
                 delay_order = 2
             exponential[0, 0], known, order, error, margin = 1.0, 0, 0, np.inf, 1.0
             while order < MAXIMUM_ORDER and not error <= allowed:

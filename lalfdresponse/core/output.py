@@ -83,18 +83,15 @@ class Output:
     error = 5e-9
 
     def __init__(self, frequencies: Frequencies, rows: Sequence[ComplexArray] | ComplexArray) -> None:
-        self.frequencies = frequencies
-        self.rows = rows
-        self.size = len(rows[0])
-        self.is_blank = True
+        self.frequencies, self.rows, self.is_blank = frequencies, rows, True
         # Addresses let one compiled signature write to any number of separate arrays.
-        self.addresses = np.empty(len(rows), np.int64)
-        for index, block in enumerate(
-            (rows,) if isinstance(rows, np.ndarray) else [row[None] for row in rows]
-        ):
+        self.addresses, index = np.empty(len(rows), np.int64), 0
+        blocks = (rows,) if type(rows) is np.ndarray else [row[None] for row in rows]
+        self.size = blocks[0].shape[1]
+        for block in blocks:
             if block.dtype != _COMPLEX or block.shape[1] != self.size or not block.flags.carray:
                 raise TypeError("The output's rows must be complex, contiguous, writable and of one length.")
-            _find_rows(block, self.addresses, index)
+            index = _find_rows(block, self.addresses, index)
         if frequencies.stop > self.size or frequencies.first < 0:
             raise TypeError("The output's rows must span its frequencies.")
 
@@ -111,9 +108,10 @@ class Output:
 
 
 @compiled
-def _find_rows(block: ComplexArray, addresses: IntegerArray, first: int) -> None:
+def _find_rows(block: ComplexArray, addresses: IntegerArray, first: int) -> int:
     for row in range(len(block)):
         addresses[first + row] = np.int64(block.ctypes.data) + row * block.shape[1] * 16
+    return first + len(block)
 
 
 class Piece(Protocol):

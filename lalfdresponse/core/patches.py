@@ -28,7 +28,7 @@ _GROUP = 8
 #: What an interval pays for each term of its patch, over the cost of sampling the kernel.
 _READING = 0.15
 #: Joining may cost this many times as much as a patch of its own, since later intervals gain by it.
-_OPTIMISM = 2.0
+_OPTIMISM = 1.7
 #: The widest ratio of frequencies for one group, and for two. Beyond it a channel as steep as LISA's T would be
 #: lost at its weak end, though the channels together were within the tolerance.
 _NARROW, _WIDE = 6.0, 32.0

@@ -35,7 +35,7 @@ def refined_response(
     if excess is not None:
         reason = "the response is too rough there, or lost in rounding, to interpolate."
         budget.complain_of_fit(lower, upper, excess, reason)
-    return Panels(lower, upper, panels.mode[parent], coefficients), parent
+    return Panels(lower, upper, panels.mode.take(parent), coefficients), parent
 
 
 def in_batches(attempt: Callable[..., Attempt], batch: int, *columns: RealArray) -> Attempt:

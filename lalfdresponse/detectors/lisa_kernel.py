@@ -11,6 +11,8 @@ from .lisa_loops import fill_delay, fill_modulation
 from .orbit_table import OrbitTable
 from .tdi import channel_weights
 
+_NOWHERE = np.empty(0)
+
 
 class LISAKernel(Kernel):
     """From h+ and h× at the barycentre to LISA's channels, for a wave with ecliptic ``axes`` p, q and k."""
@@ -50,7 +52,7 @@ class LISAKernel(Kernel):
     def delay(self, times: RealArray) -> tuple[RealArray, RealArray]:
         piece, times, clock_rate = self._table.lookup(times, self._origin)
         delay, rate = np.empty(times.shape), np.empty(times.shape)
-        fill_delay(*piece, times, self._axes, self.lag, False, delay, rate)
+        fill_delay(*piece, times, self._axes, self.lag, delay, rate, _NOWHERE)
         return delay, rate if clock_rate is None else rate * clock_rate
 
     def arrival_delay(self, signal_times: RealArray) -> tuple[RealArray, RealArray] | None:
@@ -58,8 +60,18 @@ class LISAKernel(Kernel):
         if clock_rate is not None:
             return super().arrival_delay(signal_times)
         delay, rate = np.empty(len(times)), np.empty(len(times))
-        fill_delay(table, start, step, times, self._axes, self.lag, True, delay, rate)
+        fill_delay(table, start, step, times, self._axes, self.lag, delay, rate, np.empty(len(times)))
         return delay, rate
+
+    def on_arrival(
+        self, frequencies: RealArray, signal_times: RealArray
+    ) -> tuple[ComplexArray, RealArray, RealArray]:
+        if not self.period:
+            return super().on_arrival(frequencies, signal_times)
+        (table, start, step), count = self._table.lookup(signal_times, self._origin)[0], len(signal_times)
+        delay, rate, times = np.empty(count), np.empty(count), np.empty(count)
+        fill_delay(table, start, step, signal_times, self._axes, self.lag, delay, rate, times)
+        return self.modulation(frequencies, times), delay, rate
 
     def check_span(self, start: float, end: float) -> None:
         self._table.check_span(start + self._t_merger, end + self._t_merger)

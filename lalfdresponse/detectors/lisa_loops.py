@@ -33,11 +33,14 @@ def fill_delay(
     times: RealArray,
     axes: RealArray,
     lag: float,
-    arrival: bool,
     delays: RealArray,
     rates: RealArray,
+    arrivals: RealArray,
 ) -> None:
-    """d = -k·x - lag of the centre, and its rate: at each time, or else when the wave of that time arrives."""
+    """d = -k·x - lag of the centre, and its rate: at each time.
+
+    If there is room for ``arrivals``, they are when the wave of each time arrives, and d is taken there.
+    """
     polynomial, held = allocate(1), -1
     for i in range(times.size):
         index, edge = locate(times[i], start, step, len(table))
@@ -56,9 +59,11 @@ def fill_delay(
             value = value * fraction + polynomial[power]
         value -= lag
         # The wave arrives within minutes, so a cubic holds, and the root for a straight line is nearly right.
-        shift = -value / (step + slope) if arrival else 0.0
+        shift = -value / (step + slope) if arrivals.size else 0.0
         shift -= curve * shift * shift * (1.0 / step)
         delays[i] = value + shift * (slope + shift * (curve + shift * jerk))
+        if arrivals.size:
+            arrivals[i] = times[i] - delays[i]
         rates[i] = (slope + shift * (2.0 * curve + 3.0 * shift * jerk)) * (1.0 / step)
 
 

@@ -41,6 +41,13 @@ def test_the_rigid_model(mass, latitude, generation):
     check(band_errors(case, rigid=True, generation=generation))
 
 
+@pytest.mark.parametrize("tolerance", [1e-3, 1e-5])
+def test_t_keeps_its_digits_beside_a_and_e(tolerance):
+    """In the rigid model it is 1e-7 of them at the bottom of the band, and rises as f⁶."""
+    case = random_case(np.random.default_rng(6), 7e6, 1.0, lasting=0.05)
+    assert band_errors(case, rigid=True, tolerance=tolerance)[1, 1:].max() < 2e-3
+
+
 def test_a_massive_binary_from_ten_microhertz():
     case = random_case(np.random.default_rng(1), 1e7, 0.5, lasting=6)
     assert case.bands[0][0] < 1.05e-5

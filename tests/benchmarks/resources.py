@@ -25,11 +25,24 @@ def peak():
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 """
 FIRST_USE = """
+from numba.core import dispatcher, event
+import sys
+timer = event.TimingListener()
+event.register("numba:compile", timer)
 precessing(1 / 4)
 first = time.perf_counter() - start
 massive(2**-21, window=fdr.Window(0, 3e7, 1e4, [(2.4e7, 2.41e7)]))
-fdr.GroundNetwork("H1").response(tilted, [30, 40], sky=sky, t_merger=1e9, approximant="FDRPhenomD_PN")
-print(f"import {imported:.3f} s, first waveform {first:.1f} s, every loop {time.perf_counter() - start:.1f} s")
+massive(2**-15, method=fdr.Perturbative(), tolerance=0.1)
+fdr.GroundNetwork("H1").response(tilted, np.arange(30.0, 40), sky=sky, t_merger=1e9, approximant="FDRPhenomD_PN")
+fdr.polarizations(fdr.Binary(mass_1=10, mass_2=10), [1e-3, 2e-3], "IMRPhenomD", tolerance=1e-2)
+fdr.modelling.Frame
+loops = {
+    loop for name, module in list(sys.modules.items()) if name.startswith("lalfdresponse.")
+    for loop in vars(module).values() if isinstance(loop, dispatcher.Dispatcher) and "forceinline" not in loop.targetoptions
+}
+print([l.py_func.__name__ for l in loops if len(l.signatures) != 1])
+print(f"import {imported:.3f} s, first waveform {first:.1f} s, every loop {time.perf_counter() - start:.1f} s", end="")
+print(f", of which compilation is {timer.duration:.1f} s" if timer.done else "")
 """
 DENSE = """
 def seconds(delta_f):

@@ -51,6 +51,17 @@ def binaries(mass_1, mass_2, f_ref, in_plane):
     return draw
 
 
+def from_a_wide_prior(row):
+    """The row for binaries of 1e6 to 4e6 solar masses, mass ratios to 5 and z spins to 0.9. It has no target."""
+
+    def draw():
+        total, ratio, spins = 1e6 * 4 ** RANDOM.random(), RANDOM.uniform(1, 5), RANDOM.uniform(-0.9, 0.9, 2).tolist()
+        masses = {"mass_1": total * ratio / (1 + ratio), "mass_2": total / (1 + ratio)}
+        return row.draw() | masses | {"spin_1": (0.0, 0.0, spins[0]), "spin_2": (0.0, 0.0, spins[1])}
+
+    return row._replace(name=row.name + ", wide prior", draw=draw, target=0)
+
+
 def against_time_domain(call, grid):
     """The worst octave's error on 400 of the frequencies."""
 
@@ -194,6 +205,8 @@ ROWS = {
     "lisa phenomd sparse": lambda: massive("IMRPhenomD", None, 1),
     "lisa xhm dense": lambda: massive("IMRPhenomXHM", -25, 12),
     "lisa xhm sparse": lambda: massive("IMRPhenomXHM", None, 1),
+    "lisa phenomd sparse wide": lambda: from_a_wide_prior(massive("IMRPhenomD", None, 1)),
+    "lisa xhm sparse wide": lambda: from_a_wide_prior(massive("IMRPhenomXHM", None, 1)),
     "lisa keplerian": lambda: massive("IMRPhenomD", None, 0.5, "the default orbit"),
     "lisa slow": slow_binary,
     "precession xhm 4": lambda: precessing("FDRPhenomXHM_PN", (36, 29), 4, 2),
@@ -207,7 +220,7 @@ ROWS = {
 }
 
 
-def median_times(draw, *functions, seconds=3.0):
+def median_times(draw, *functions, seconds=5.0):
     """Wall-clock medians in ms, after one call of each that is not counted."""
     rounds, start = [], time.perf_counter()
     while len(rounds) < 4 or time.perf_counter() - start < seconds:
@@ -241,7 +254,7 @@ def main(words):
             row.peer_name,
             f"{peer:.3g}",
             ratio,
-            f"{row.target:.2g}",
+            f"{row.target:.2g}" if row.target else "",
             error,
             floor,
         )
