@@ -18,7 +18,7 @@ from ..parameters.binary import Binary, mass_in_seconds, symmetric_mass_ratio
 
 ModeLabel = tuple[int, int]
 
-_MOST_EDGES = 120
+_MOST_EDGES = 256
 _STEP = 1e-5  # relative, for the phase's derivative
 _warned_under: dict[str, object] = {}
 

@@ -15,8 +15,13 @@ def ringdown_pole(label: tuple[int, int], final_spin: float) -> complex:
     spin = 0.9995 if final_spin > 0.9995 else final_spin if final_spin > -0.9995 else -0.9995
     position = _INTERVALS * math.sqrt((1 - spin) / 2)
     below = int(position)
-    first = _tabulated(label, below)
-    return first + (position - below) * (_tabulated(label, below + 1) - first)
+    first, change = _interval(label, below)
+    return first + (position - below) * change
+
+
+@cache
+def _interval(label: tuple[int, int], index: int) -> tuple[complex, complex]:
+    return _tabulated(label, index), _tabulated(label, index + 1) - _tabulated(label, index)
 
 
 @cache

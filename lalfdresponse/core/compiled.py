@@ -18,8 +18,7 @@ from .lanes import Lanes, fused_multiply_add, magnitude, polynomial, rint
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _COMPILED_LAYERS = ("core", "parameters", "precession", "detectors", "adapters")
-# Loops allocate nothing. Handing an array back costs more than most of them do, and counting references
-# would take a third of the compilation.
+# Loops allocate nothing: handing an array back costs more than most of them do.
 _OPTIONS: dict[str, Any] = {
     "_nrt": False,
     "nogil": True,
@@ -32,12 +31,10 @@ _INLINE_OPTIONS: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_w
 
 @cache
 def _sources_digest() -> str:
-    """Of every file with compiled code. numba notices a change to a loop's own file, but not to what it absorbs."""
+    """Of the layers with compiled code. numba notices a change to a loop's own file, but not to what it absorbs."""
     package = Path(__file__).parent.parent
-    texts = (
-        path.read_bytes() for layer in _COMPILED_LAYERS for path in sorted((package / layer).glob("*.py"))
-    )
-    return f"{zlib.crc32(b''.join(text for text in texts if b'compiled' in text)):08x}"
+    paths = (path for layer in _COMPILED_LAYERS for path in sorted((package / layer).rglob("*.py")))
+    return f"{zlib.crc32(b''.join(path.read_bytes() for path in paths)):08x}"
 
 
 def compiled(function: Function) -> Function:

@@ -79,7 +79,7 @@ class Kernel(ABC):
     ) -> tuple[ComplexArray, RealArray, RealArray]:
         """K in C order, d and ḋ, all at the times that ``arrival_delay`` solves for."""
         delay, rate = self.arrival_delay(signal_times) or (np.zeros(signal_times.size),) * 2
-        return np.ascontiguousarray(self.modulation(frequencies, signal_times - delay)), delay, rate
+        return np.ascontiguousarray(self.modulation(frequencies, signal_times - delay), complex), delay, rate
 
     def check_span(self, start: float, end: float) -> None:  # noqa: B027
         """Raise an InputError if the kernel is only a smooth stand-in somewhere between two times.

@@ -32,6 +32,8 @@ _OPTIMISM = 1.7
 #: The widest ratio of frequencies for one group, and for two. Beyond it a channel as steep as LISA's T would be
 #: lost at its weak end, though the channels together were within the tolerance.
 _NARROW, _WIDE = 6.0, 32.0
+_SPARE_TIMES = 6
+#: How many of the latest patches an interval tries to join.
 _CANDIDATES = 8
 _FACTORIAL_15 = float(math.factorial(15))
 _COSINE_ROWS = 2 * MOST_TIMES
@@ -65,10 +67,14 @@ def _size_up(patch: Rows, delay_spread: float, error: float) -> bool:
     """
     half_turn = 0.5 * np.pi * patch[0, _WIDEST] * (patch[0, LAST] - patch[0, FIRST])
     times, term, allowed = 1.0, 2.0, 0.3 * error
-    while (term > allowed or times < 2 * patch[0, _ORDER] + 2) and times < MOST_TIMES:
+    least = 2 * patch[0, _ORDER] + 2
+    while (term > allowed or times < least) and times < MOST_TIMES:
         times, term, allowed = times + 1, term * half_turn, allowed * times
-    patch[0, TIMES], patch[0, DECAY] = times, min(1.0, half_turn / (times - 1))
-    fits, frequencies = term <= allowed, 1.0
+    fits, frequencies, decay = term <= allowed, 1.0, min(1.0, half_turn / (times - 1))
+    if not delay_spread:
+        # A plain modulation is cheap, and may be a user's own, with weak harmonics beyond its bandwidth.
+        times, decay = min(times + _SPARE_TIMES, 1.0 * MOST_TIMES), 1.0
+    patch[0, TIMES], patch[0, DECAY] = times, decay
     if delay_spread:
         # K may also grow as f³. That slows the decay, and the error counts most at the lowest frequency.
         width = patch[0, HIGHEST] - patch[0, LOWEST]

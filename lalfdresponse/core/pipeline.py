@@ -47,7 +47,8 @@ def solve(
         if method is not None and not isinstance(method, Banded | TimeDomain) and problem.stages(0):
             _check_against_default(problem, output, budget, method)
         budget.warn()
-    output.clear()
+    else:
+        output.clear()
     if mirror is not None:
         mirror.clear()
 

@@ -123,7 +123,7 @@ def _start(
         for k in range(2, NODES, 2):
             change += 2 * k * coefficients[panel, 0, k]
         turns = harmonic * abs(change) * 2 / (panel_upper[panel] - panel_lower[panel])
-        parts = int(1.4 + 2 * turns) if 1.4 + 2 * turns < _MOST_PARTS else _MOST_PARTS
+        parts = int(1 + 2 * turns) if 1 + 2 * turns < _MOST_PARTS else _MOST_PARTS
         cut_evenly(panel_lower[panel], panel_upper[panel], parts, count, lower, upper)
         for _ in range(parts):
             parent[count], count = panel, count + 1

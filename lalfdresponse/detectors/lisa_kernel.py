@@ -8,7 +8,7 @@ import numpy as np
 from ..core.arrays import ComplexArray, RealArray
 from ..core.kernel import Kernel, doppler_bandwidth
 from .lisa_loops import fill_delay, fill_modulation
-from .orbit_table import OrbitTable
+from .orbit_table import OrbitTable, Piece
 from .tdi import channel_weights
 
 _NOWHERE = np.empty(0)
@@ -56,22 +56,21 @@ class LISAKernel(Kernel):
         return delay, rate if clock_rate is None else rate * clock_rate
 
     def arrival_delay(self, signal_times: RealArray) -> tuple[RealArray, RealArray] | None:
-        (table, start, step), times, clock_rate = self._table.lookup(signal_times, self._origin)
-        if clock_rate is not None:
-            return super().arrival_delay(signal_times)
-        delay, rate = np.empty(len(times)), np.empty(len(times))
-        fill_delay(table, start, step, times, self._axes, self.lag, delay, rate, np.empty(len(times)))
-        return delay, rate
+        piece, times, clock_rate = self._table.lookup(signal_times, self._origin)
+        return self._arrivals(piece, times)[:2] if clock_rate is None else super().arrival_delay(signal_times)
 
     def on_arrival(
         self, frequencies: RealArray, signal_times: RealArray
     ) -> tuple[ComplexArray, RealArray, RealArray]:
-        if not self.period:
+        if not self.period:  # its table is read at other times than the signal's
             return super().on_arrival(frequencies, signal_times)
-        (table, start, step), count = self._table.lookup(signal_times, self._origin)[0], len(signal_times)
-        delay, rate, times = np.empty(count), np.empty(count), np.empty(count)
-        fill_delay(table, start, step, signal_times, self._axes, self.lag, delay, rate, times)
+        delay, rate, times = self._arrivals(self._table.lookup(signal_times, self._origin)[0], signal_times)
         return self.modulation(frequencies, times), delay, rate
+
+    def _arrivals(self, piece: Piece, times: RealArray) -> tuple[RealArray, RealArray, RealArray]:
+        delay, rate, arrivals = np.empty(len(times)), np.empty(len(times)), np.empty(len(times))
+        fill_delay(piece[0], piece[1], piece[2], times, self._axes, self.lag, delay, rate, arrivals)
+        return delay, rate, arrivals
 
     def check_span(self, start: float, end: float) -> None:
         self._table.check_span(start + self._t_merger, end + self._t_merger)

@@ -1,7 +1,8 @@
 """Scratch space for compiled loops: rows of ``BLOCK`` times, each holding one quantity.
 
 The rows live on the stack behind bare pointers. The compiler then knows that they do not overlap and that
-no index is negative, which it needs in order to vectorise a loop over a row.
+no index is negative, which it needs in order to vectorise a loop over a row. It chooses the width: these loops
+hold too many numbers at once for ``core.lanes``.
 """
 
 from typing import Any, TypeAlias
@@ -12,7 +13,7 @@ from numba.extending import intrinsic
 
 from ..core.compiled import inlined
 
-BLOCK = 32
+BLOCK = 16
 #: The doubles in the widest SIMD vector.
 LANES = 8
 Rows: TypeAlias = Any

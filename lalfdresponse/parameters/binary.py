@@ -57,14 +57,26 @@ class Binary:
         phi_ref: float = phi_ref,
         f_ref: float = f_ref,
     ) -> None:
+        mass_1, mass_2 = _mass("mass_1", mass_1), _mass("mass_2", mass_2)
+        spin_1, spin_2 = _spin("spin_1", spin_1), _spin("spin_2", spin_2)
+        are_plain = type(distance) is type(inclination) is type(phi_ref) is type(f_ref) is float
+        if not (are_plain and distance > 0 and math.isfinite(distance + inclination + phi_ref + f_ref)):
+            distance = positive("distance", distance, "Mpc")
+            inclination, phi_ref = (
+                number("inclination", inclination, "rad"),
+                number("phi_ref", phi_ref, "rad"),
+            )
+            f_ref = 0.0 if f_ref is None else number("f_ref", f_ref, "Hz")
         fields = self.__dict__
-        fields["mass_1"], fields["mass_2"] = _mass("mass_1", mass_1), _mass("mass_2", mass_2)
-        fields["spin_1"], fields["spin_2"] = _spin("spin_1", spin_1), _spin("spin_2", spin_2)
-        fields["distance"] = positive("distance", distance, "Mpc")
-        fields["inclination"] = number("inclination", inclination, "rad")
-        fields["phi_ref"] = number("phi_ref", phi_ref, "rad")
-        fields["f_ref"] = 0.0 if f_ref is None else number("f_ref", f_ref, "Hz")
-        if self.total_mass > MAXIMUM_TOTAL_MASS:
+        fields["mass_1"], fields["mass_2"], fields["spin_1"], fields["spin_2"] = (
+            mass_1,
+            mass_2,
+            spin_1,
+            spin_2,
+        )
+        fields["distance"], fields["inclination"] = distance, inclination
+        fields["phi_ref"], fields["f_ref"] = phi_ref, f_ref
+        if mass_1 + mass_2 > MAXIMUM_TOTAL_MASS:
             raise InputError(
                 f"mass_1 + mass_2 = {self.total_mass:g} is above the limit of {MAXIMUM_TOTAL_MASS:g} "
                 "solar masses. Give lower masses."
@@ -74,12 +86,12 @@ class Binary:
                 f"mass_1 = {self.mass_1:g} and mass_2 = {self.mass_2:g} have a mass ratio of "
                 f"{self.mass_ratio:g}. Keep it within {MAXIMUM_MASS_RATIO:g}."
             )
-        if not MINIMUM_DISTANCE <= self.distance <= MAXIMUM_DISTANCE:
+        if not MINIMUM_DISTANCE <= distance <= MAXIMUM_DISTANCE:
             raise InputError(
                 f"distance = {self.distance:g} is outside {MINIMUM_DISTANCE:g} to {MAXIMUM_DISTANCE:g}. "
                 "Give it in Mpc, not metres."
             )
-        if self.f_ref < 0:
+        if f_ref < 0:
             raise InputError(f"f_ref = {self.f_ref:g} is negative. Give it in Hz, or 0 for the band's start.")
 
     @property

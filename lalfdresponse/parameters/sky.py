@@ -31,9 +31,18 @@ class Sky:
     def __init__(self, *, frame: str, longitude: float, latitude: float, psi: float) -> None:
         if not isinstance(frame, str) or frame not in _ANGLE_NAMES:
             raise unknown_name("frame", frame, _ANGLE_NAMES)
-        (around, up), fields = _ANGLE_NAMES[frame], self.__dict__  # as in Binary
-        fields["frame"], fields["longitude"] = frame, number(around, longitude, "rad")
-        fields["latitude"], fields["psi"] = checked_latitude(up, latitude), number("psi", psi, "rad")
+        are_plain = type(longitude) is type(latitude) is type(psi) is float
+        if not (are_plain and -1.5 < latitude < 1.5 and math.isfinite(longitude + psi)):
+            around, up = _ANGLE_NAMES[frame]
+            longitude, latitude = number(around, longitude, "rad"), checked_latitude(up, latitude)
+            psi = number("psi", psi, "rad")
+        fields = self.__dict__  # as in Binary
+        fields["frame"], fields["longitude"], fields["latitude"], fields["psi"] = (
+            frame,
+            longitude,
+            latitude,
+            psi,
+        )
 
     @classmethod
     def ecliptic(cls, longitude: float, latitude: float, psi: float = 0.0) -> "Sky":

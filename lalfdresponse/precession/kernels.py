@@ -63,7 +63,7 @@ class _SharedFrame(SideBySide):
     kernels: Sequence[_FrameKernel]
 
     def modulate(self, times: RealArray, series: ComplexArray) -> ComplexArray:
-        quaternions = self.kernels[0].frame.quaternions(times)
+        quaternions = np.ascontiguousarray(self.kernels[0].frame.quaternions(times))
         result = np.zeros((self.channels, len(times)), complex)
         for kernel, row in zip(self.kernels, series, strict=True):
             kernel.add_modulated(quaternions, row, result)

@@ -25,8 +25,7 @@ def peak():
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 """
 FIRST_USE = """
-from numba.core import dispatcher, event
-import sys
+from numba.core import event
 timer = event.TimingListener()
 event.register("numba:compile", timer)
 precessing(1 / 4)
@@ -34,20 +33,16 @@ first = time.perf_counter() - start
 massive(2**-21, window=fdr.Window(0, 3e7, 1e4, [(2.4e7, 2.41e7)]))
 massive(2**-15, method=fdr.Perturbative(), tolerance=0.1)
 fdr.GroundNetwork("H1").response(tilted, np.arange(30.0, 40), sky=sky, t_merger=1e9, approximant="FDRPhenomD_PN")
-fdr.polarizations(fdr.Binary(mass_1=10, mass_2=10), [1e-3, 2e-3], "IMRPhenomD", tolerance=1e-2)
-fdr.modelling.Frame
-loops = {
-    loop for name, module in list(sys.modules.items()) if name.startswith("lalfdresponse.")
-    for loop in vars(module).values() if isinstance(loop, dispatcher.Dispatcher) and "forceinline" not in loop.targetoptions
-}
-print([l.py_func.__name__ for l in loops if len(l.signatures) != 1])
+fdr.polarizations(fdr.Binary(mass_1=1, mass_2=1), [1e-3, 2e-3], "IMRPhenomD")
+from lalfdresponse.precession.ringdown import join_weights
+join_weights(np.zeros(1))
 print(f"import {imported:.3f} s, first waveform {first:.1f} s, every loop {time.perf_counter() - start:.1f} s", end="")
 print(f", of which compilation is {timer.duration:.1f} s" if timer.done else "")
 """
 DENSE = """
 def seconds(delta_f):
     times = []
-    for _ in range(7):
+    for _ in range(9):
         before = time.perf_counter()
         {call}(delta_f)
         times.append(time.perf_counter() - before)
@@ -57,9 +52,9 @@ def seconds(delta_f):
 before = peak()
 output = sum(series.data.length for series in {call}({step})) * 16 / 2**20
 grown = peak() - before
-times = [seconds(factor * {step}) for factor in (100, 10, 1)]
+times = np.array([seconds(10 ** (power / 2) * {step}) for power in range(7, -1, -1)])
 print(f"{{output:.0f}} MB of output raise the peak by {{grown / output:.2f}} times that; ", end="")
-print(f"ten times the bins take {{times[1] / times[0]:.1f}}, then {{times[2] / times[1]:.1f}} times as long")
+print("ten times the bins take", (times[2:] / times[:-2]).round(1), "times as long")
 """
 STELLAR = """
 year, binary = 3.15576e7, fdr.Binary(mass_1=36, mass_2=29)
@@ -72,7 +67,7 @@ print(f"{peak():.0f} MB for the whole process")
 def show(label, script, cache):
     environment = os.environ | {"NUMBA_CACHE_DIR": cache, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     done = subprocess.run(
-        [sys.executable, "-c", PRELUDE + script],
+        [sys.executable, "-W", "ignore", "-c", PRELUDE + script],
         env=environment,
         stdout=subprocess.PIPE,
         text=True,
