@@ -158,13 +158,15 @@ def _weighted(panels: Panels, runs: list[_Run]) -> Panels:
     ends = np.array([run.fall.end if run.fall else run.cells.upper[-1] for run in runs])
     inner = [np.linspace(ramp.start, ramp.end, _PANELS_IN_RAMP + 1) for ramp in ramps]
     edges = np.unique(np.concatenate([panels.lower, starts, ends, *inner]))
-    lower, upper = edges[:-1], edges[1:]
-    inside = ends.searchsorted(lower, "right") < starts.searchsorted(lower, "right")
-    lower, upper = lower[inside], upper[inside]
+    # Edges that differ by rounding would leave a sliver, whose derivatives are noise.
+    edges = edges[np.append(True, edges[1:] > edges[:-1] * (1 + 1e-14))]
+    middles = (edges[:-1] + edges[1:]) / 2
+    inside = ends.searchsorted(middles) < starts.searchsorted(middles)
+    lower, upper, middles = edges[:-1][inside], edges[1:][inside], middles[inside]
     result = panels.cut(lower, upper)
     for run in runs:
         for ramp in filter(None, (run.rise, run.fall)):
-            within = (lower >= ramp.start) & (upper <= ramp.end)
+            within = (middles > ramp.start) & (middles < ramp.end)
             step = ramp(chebyshev.nodes(lower[within], upper[within]))[:, None]
             amplitude = result.coefficients[within, 1:] @ chebyshev.TO_VALUES
             result.coefficients[within, 1:] = chebyshev.fit(

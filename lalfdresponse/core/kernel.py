@@ -26,6 +26,8 @@ class Kernel(ABC):
     delay_spread: float = 0.0
     #: The period of G in seconds, if it has one.
     period: float | None = None
+    #: Whether ``bandwidth`` is an estimate from samples, which a weak harmonic may be beyond.
+    is_estimated: bool = False
     #: Guesses that only save time: how fast K turns at any frequency, in Hz, and the part of the rest of the
     #: bandwidth that is K's own and not d's.
     harmonic: float = 0.0

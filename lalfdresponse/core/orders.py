@@ -110,12 +110,13 @@ def _survey(
         timescale = max(math.sqrt(math.sqrt(longest)), largest(found[TERMS + 1]) / size + 1 / lower[interval])
         timescale = timescale / (2 * np.pi) + 1e-10 * largest(magnitude(times))
         need[0, EARLY], need[0, LATE], need[0, TIMESCALE] = -largest(-1.0 * times), largest(times), timescale
+        # An amplitude that is all noise must not send the kernel to the ends of time.
+        reach = (MAXIMUM_ORDER + 0.5) * min(timescale, math.sqrt(largest(found[2])) + 100 / lower[interval])
         for k in range(_PROBES):
             probe, node = interval * _PROBES + k, k * (NODES - 1) // 2
             for n in range(2 * TERMS):
                 need[0, _SIZES + 2 * TERMS * k + n] = found[n, node]
             own, middle = found[_TIME, node], found[_TIME, (NODES - 1) // 2]
-            reach = (MAXIMUM_ORDER + 0.5) * timescale
             probes[probe] = found[_FREQUENCY, node]
             early[probe], late[probe] = min(own, middle) - reach, max(own, middle) + reach
 

@@ -7,12 +7,13 @@ from .budget import Budget, Stretch
 from .chebyshev import NODES, Attempt, cut_evenly
 from .compiled import compiled
 from .expansion import expand_on_patches
-from .fitting import NOTES
+from .fitting import ERROR, NOTES
 from .kernel import Kernel
 from .orders import ORDER, STEEPNESS, SUMS, choose_orders
 from .panels import Panels
 from .patches import sample_patches
 from .pointwise import SHARE, in_batches, refined_response
+from .remainder import measured_remainder
 
 #: The rounding error of a kernel over its usual size, which is what is left of it in a null.
 _KERNEL_ROUNDING = 1e-10
@@ -20,6 +21,7 @@ _KERNEL_ROUNDING = 1e-10
 _FIRST_PATCHES, _LATER_PATCHES = 2.0, 1e-2
 #: A looser tolerance would save little, and cost a weak channel its digits.
 _LOOSEST = 1e-5
+_REMAINDER_SHARE = 0.3
 _MOST_PARTS, _BATCH = 12, 256
 
 
@@ -84,11 +86,21 @@ class _Series:
         # It may be its patch that an interval failed by, so each part gets a finer one to itself.
         error = min(self.budget.tolerance, _LOOSEST) * (_FIRST_PATCHES if self.is_first else _LATER_PATCHES)
         patches, terms = sample_patches(kernel, lower, upper, needs, error, self.is_first)
+        if kernel.is_estimated:
+            is_missed = (
+                measured_remainder(upper, needs, patches, terms) > _REMAINDER_SHARE * self.budget.tolerance
+            )
+            if is_missed.any():
+                raise DivergenceError(lower[is_missed], upper[is_missed])
         values, notes = np.empty((len(lower), 1 + 2 * kernel.channels, NODES)), np.empty((len(lower), NOTES))
         self.is_steep |= expand_on_patches(
             panel_lower, panel_upper, coefficients, lower, upper, parent, needs, patches, terms,
             kernel.delay_spread, self.nulls, values, notes,
         )  # fmt: skip
+        if (
+            kernel.is_estimated
+        ):  # a harmonic that a patch does not resolve is in all its terms, and not just the last
+            notes[:, ERROR] *= 6
         return self.budget.fit(lower, upper, values, notes, SHARE)
 
     def raise_steepness(self) -> bool:

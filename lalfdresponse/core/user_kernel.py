@@ -24,6 +24,8 @@ _FACTORIALS = np.cumprod(np.arange(1.0, NODES))[_ORDERS - 1]
 class FunctionKernel(Kernel):
     """s(t) = modulation(t) h(t + delay(t)), for plain vectorised functions. Either may be None."""
 
+    is_estimated = True
+
     def __init__(
         self, modulation: Function | None, delay: Function | None, highest: float, tolerance: float
     ) -> None:

@@ -31,6 +31,23 @@ def test_the_reference_methods(chirp, f, method):
     assert octave_errors(chirp.ours(f, method=method), chirp.transfer(f), f).max() < 2e-6
 
 
+@pytest.mark.parametrize("turn", [1.0, 2.0, 5.0])
+@pytest.mark.parametrize("size", [1e-4, 1e-3])
+def test_a_weak_harmonic_that_turns_within_t_f_is_not_missed(size, turn):
+    chirp, f = FAST[0], FAST[1][:150]
+    mode = chirp.mode(f[0] / 1.5, f[-1] * 1.5)
+    harmonics = {0.0: 1.0, 3e-9: 0.5, turn / (2 * np.pi * mode.timescales(f[0])["T_f"]): size}
+    exact = sum(weight * mode(f - rate) for rate, weight in harmonics.items()) / mode(f)
+    found = fdr.transfer(
+        mode,
+        f,
+        modulation=lambda t: sum(
+            weight * np.exp(2j * np.pi * rate * t) for rate, weight in harmonics.items()
+        ),
+    )
+    assert octave_errors(found, exact, f).max() < 1e-5
+
+
 def test_the_comb_finds_a_yearly_period():
     chirp, f = Chirp(5.0, 2 * np.pi / (365.25 * 86400), 500.0), FAST[1]
     assert octave_errors(chirp.ours(f, method=fdr.Comb()), chirp.transfer(f), f).max() < 2e-6
