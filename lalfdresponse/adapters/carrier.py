@@ -64,8 +64,8 @@ class Carrier(ABC):
     def landmarks(self, label: ModeLabel) -> tuple[Sequence[float], complex]:
         """In Mf: the junctions of the mode's pieces, and its ringdown frequency plus i times the damping.
 
-        They place the first panels. A panel with a junction inside is split until it is accurate, but one within
-        a quarter of a per cent of a panel's width from its edge is not seen. So give them exactly or not at all.
+        They place the first panels. One with a junction inside is split until it is accurate. But no node lies in
+        a panel's outer 0.25%, so a junction given here must be off by far less than that, or by more.
         """
 
     def generate(self, label: ModeLabel, frequencies: RealArray) -> tuple[RealArray, RealArray]:
