@@ -21,6 +21,11 @@ def address(result):
     return (result if isinstance(result, np.ndarray) else result.data.data).ctypes.data
 
 
+def weakly(grid):
+    """A weak reference to the memory of a new result. The series of lalsuite 7 cannot have one."""
+    return weakref.ref(waveform(30, grid.frequencies)[0].base)
+
+
 @pytest.fixture(autouse=True)
 def _nothing_kept():
     recycling._kept.clear()
@@ -48,9 +53,9 @@ def test_what_is_held_is_never_overwritten(grid, hold, read):
 
 
 def test_a_weak_reference_never_sees_another_result():
-    waveform(31)
-    reference = weakref.ref(waveform(30)[0])
-    assert waveform(40)[0] is not reference()
+    waveform(31, GRID.frequencies)
+    reference = weakly(GRID)
+    assert waveform(40, GRID.frequencies)[0].base is not reference()
 
 
 @pytest.mark.parametrize("grid", [GRID, GRID.frequencies])
@@ -84,14 +89,14 @@ def test_a_resized_series_is_not_used_again():
 
 def test_one_call_or_a_huge_one_keeps_nothing_and_a_new_shape_frees_the_old(monkeypatch):
     other = fdr.Grid(delta_f=2**-8, f_min=20, f_max=1000)
-    first = weakref.ref(waveform(30)[0])
+    first = weakly(GRID)
     assert first() is None
-    second = weakref.ref(waveform(30)[0])
+    second = weakly(GRID)
     assert second() is not None
-    waveform(30, other)
+    weakly(other)
     assert second() is None
     monkeypatch.setattr(recycling, "MOST_KEPT", 10**6)
-    huge = weakref.ref(waveform(30, other)[0])
+    huge = weakly(other)
     assert huge() is None
 
 
