@@ -58,11 +58,9 @@ class PhenomD(Carrier):
         phasing = lalsimulation.SimInspiralTaylorF2AlignedPhasing(
             binary.mass_1, binary.mass_2, spin_1, spin_2, None
         )
-        amplitude, phase, scale = (
-            np.empty(frequencies.shape),
-            np.empty(frequencies.shape),
-            math.pi * self.mass,
-        )
+        amplitude = np.empty(frequencies.shape)
+        phase = np.empty(frequencies.shape)
+        scale = math.pi * self.mass
         _split(series.data.data, frequencies, phasing.v, phasing.vlogv, scale, binary.f_ref, amplitude, phase)
         return amplitude, phase
 
@@ -149,21 +147,17 @@ def _split(
     for first in range(0, count, WIDTH):
         for k in range(WIDTH):
             at = min(first + k, count - 1)
-            work[0, k], work[1, k], work[2, k] = (
-                given[0, 2 * at],
-                given[0, 2 * at + 1],
-                rows_of(frequencies, 0)[0, at],
-            )
+            work[0, k] = given[0, 2 * at]
+            work[1, k] = given[0, 2 * at + 1]
+            work[2, k] = rows_of(frequencies, 0)[0, at]
         size, angle = _polar(work[0] * _MODE_FROM_PLUS, work[1] * _MODE_FROM_PLUS)
         cycles = _taylor_f2(rows_of(powers, 0), rows_of(logarithms, 0), scale * work[2]) - reference
         work[0], work[2] = size, 2 * np.pi * cycles
         work[1] = 2 * np.pi * (angle - (cycles - rint(cycles)))
         for k in range(min(WIDTH, count - first)):
-            sizes[0, first + k], angles[0, first + k], given[0, first + k] = (
-                work[0, k],
-                work[1, k],
-                work[2, k],
-            )
+            sizes[0, first + k] = work[0, k]
+            angles[0, first + k] = work[1, k]
+            given[0, first + k] = work[2, k]
     unwrap(phase, frequencies)
     for at in range(count):
         angles[0, at] += given[0, at]

@@ -39,10 +39,8 @@ def requested_frequencies(grid: Any) -> tuple[Frequencies, float]:
         f_min = values.item(0)
         if f_min < 0 or not (f_min or len(values) > 1):
             raise InputError(f"frequencies start at {f_min:g}. Give positive frequencies in Hz, or a Grid.")
-        frequencies, f_min = (
-            Frequencies(values, 0.0, 0.0, 0 if f_min else 1, len(values)),
-            f_min or values.item(1),
-        )
+        frequencies = Frequencies(values, 0.0, 0.0, 0 if f_min else 1, len(values))
+        f_min = f_min or values.item(1)
     if f_min < LOWEST_FREQUENCY:
         raise InputError(f"f_min = {f_min:g} is below the limit of {LOWEST_FREQUENCY:g} Hz. Raise it.")
     return frequencies, f_min

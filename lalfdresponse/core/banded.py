@@ -145,10 +145,8 @@ def _sample(jobs: Sequence[Job], origin: float, step: float, size: int, start: f
     inputs = jobs[0].kernel.inputs
     spectrum = np.empty((len(jobs) * inputs, size), complex)
     for index, job in enumerate(jobs):
-        first, last = (
-            math.ceil((job.extent.lower - origin) / step),
-            math.floor((job.extent.upper - origin) / step),
-        )
+        first = math.ceil((job.extent.lower - origin) / step)
+        last = math.floor((job.extent.upper - origin) / step)
         rows = spectrum[index * inputs : (index + 1) * inputs]
         job.source.add_to(Output(Frequencies.uniform(origin, step, first, last + 1), rows), -start)
         keep_between(rows, origin, step, job.band.rise, job.band.fall, (first, last + 1))

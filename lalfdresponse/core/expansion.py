@@ -174,10 +174,8 @@ def expand_on_patches(
 
         # Frequency is counted in the unit that makes -ν equal to i∂ on the patch's own time, from -1 to 1.
         unit, width = 1 / (np.pi * (patch[0, LAST] - patch[0, FIRST])), patch[0, HIGHEST] - patch[0, LOWEST]
-        x, scale = (
-            shift + ratio * nodes_between(-1.0, 1.0),
-            2 * unit / (panel_upper[panel] - panel_lower[panel]),
-        )
+        x = shift + ratio * nodes_between(-1.0, 1.0)
+        scale = 2 * unit / (panel_upper[panel] - panel_lower[panel])
         for part in range(2):
             taylor_terms(own, part * int(need[0, SHAPE]), x, scale, mode, part * TERMS)
         frequencies = nodes_between(lower[interval], upper[interval])

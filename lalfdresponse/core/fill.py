@@ -126,11 +126,9 @@ def add_panels(
             while progress[panel, 0] < min(progress[panel, 1], chunk_end):
                 at = progress[panel, 0]
                 end = progress[panel, 0] = min(at + _BLOCK, min(progress[panel, 1], chunk_end))
-                terms, phase_terms, amplitude_terms = (
-                    rows_of(coefficients, panel * rows * NODES),
-                    NODES,
-                    NODES,
-                )
+                terms = rows_of(coefficients, panel * rows * NODES)
+                phase_terms = NODES
+                amplitude_terms = NODES
                 middle, scale = 0.5 * (lower[panel] + upper[panel]), 2 / (upper[panel] - lower[panel])
                 lowest = origin + at * step if step > 0 else values[at]
                 half_width = 0.5 * ((end - 1 - at) * step if step > 0 else values[end - 1] - lowest)

@@ -90,10 +90,8 @@ def _survey(
     rows, found = coefficients.shape[1], scratch(_FOUND_ROWS)
     for interval in range(lower.size):
         panel, need = index[interval], rows_of(needs, interval * needs.shape[1])
-        own, scale = (
-            rows_of(coefficients, panel * rows * NODES),
-            2 / (panel_upper[panel] - panel_lower[panel]),
-        )
+        own = rows_of(coefficients, panel * rows * NODES)
+        scale = 2 / (panel_upper[panel] - panel_lower[panel])
         norm = _factorise(own, rows, need)
         found[_FREQUENCY] = nodes_between(lower[interval], upper[interval])
         x = (found[_FREQUENCY] - 0.5 * (panel_lower[panel] + panel_upper[panel])) * scale

@@ -80,10 +80,8 @@ def _size_up(patch: Rows, delay_spread: float, error: float) -> bool:
         width = patch[0, HIGHEST] - patch[0, LOWEST]
         half_turn, stretch = 0.5 * np.pi * delay_spread * width, 0.5 * width / patch[0, LOWEST]
         fourth = (half_turn * half_turn) * (half_turn * half_turn)
-        one, two = (
-            (8.0, fourth * (2 / 5040), _NARROW),
-            (16.0, fourth * fourth * fourth * (2 / _FACTORIAL_15), _WIDE),
-        )
+        one = (8.0, fourth * (2 / 5040), _NARROW)
+        two = (16.0, fourth * fourth * fourth * (2 / _FACTORIAL_15), _WIDE)
         for frequencies, term, ratio in (one, two):
             growth = half_turn + (half_turn + 0.5 * (frequencies - 1)) * stretch
             is_fine = (
@@ -93,10 +91,8 @@ def _size_up(patch: Rows, delay_spread: float, error: float) -> bool:
                 break
         patch[0, _FREQUENCY_DECAY] = min(1.0, half_turn / (frequencies - 4))
         fits = fits and is_fine
-    patch[0, FREQUENCIES], patch[0, _COST] = (
-        frequencies,
-        frequencies * times * (1 + _READING * patch[0, _MEMBERS]),
-    )
+    patch[0, FREQUENCIES] = frequencies
+    patch[0, _COST] = frequencies * times * (1 + _READING * patch[0, _MEMBERS])
     return fits
 
 
@@ -181,11 +177,9 @@ def _transform(
     in_frequency, in_time, partial = scratch(NODES), scratch(_COSINE_ROWS), complex_scratch(MOST_TIMES)
     rows, group, columns, first = terms.shape[1], values.shape[2], values.shape[3], 0
     for patch in range(count):
-        across, along, start = (
-            int(table[patch, FREQUENCIES]),
-            int(table[patch, TIMES]),
-            int(table[patch, START]),
-        )
+        across = int(table[patch, FREQUENCIES])
+        along = int(table[patch, TIMES])
+        start = int(table[patch, START])
         for k in range(across):
             in_frequency[k] = cos_sin(counting(0) * ((k + 0.5) / (2 * across)))[0] * (2 / across)
             in_frequency[k, 0] *= 0.5

@@ -20,11 +20,9 @@ def measured_remainder(upper: RealArray, needs: RealArray, patches: RealArray, t
 
     K must not depend on frequency.
     """
-    own, order, degree = (
-        patches[needs[:, PATCH].astype(int)],
-        needs[:, ORDER, None].astype(int),
-        np.arange(MOST_TIMES),
-    )
+    own = patches[needs[:, PATCH].astype(int)]
+    order = needs[:, ORDER, None].astype(int)
+    degree = np.arange(MOST_TIMES)
     is_there = degree < own[:, TIMES, None]
     found = terms[own[:, START, None].astype(int) + degree * is_there, :, 0] * is_there[..., None]
     power = (found[..., :-1] ** 2).sum(axis=-1)

@@ -21,6 +21,7 @@ _KERNEL_ROUNDING = 1e-10
 _FIRST_PATCHES, _LATER_PATCHES = 2.0, 1e-2
 #: A looser tolerance would save little, and cost a weak channel its digits.
 _LOOSEST = 1e-5
+#: The part of the tolerance for what a measured remainder may be. The measure can be low by half.
 _REMAINDER_SHARE = 0.3
 _MOST_PARTS, _BATCH = 12, 256
 
@@ -50,9 +51,7 @@ def apply_series(panels: Panels, kernel: Kernel, budget: Budget) -> Panels:
             panels, series.attempt, lower[:count], upper[:count], parent[:count], budget
         )
     if budget.log is not None:
-        needs = choose_orders(panels, response.lower, response.upper, origins, series.nulls, kernel, budget)[
-            0
-        ]
+        needs, _ = choose_orders(panels, *response[:2], origins, series.nulls, kernel, budget)
         columns = response.mode, response.lower, response.upper, needs[:, ORDER].astype(int)
         for mode, start, end, order in zip(*(column.tolist() for column in columns), strict=True):
             budget.log.append(Stretch(mode, type(kernel).__name__, start, end, "Perturbative", order, NODES))
@@ -87,9 +86,8 @@ class _Series:
         error = min(self.budget.tolerance, _LOOSEST) * (_FIRST_PATCHES if self.is_first else _LATER_PATCHES)
         patches, terms = sample_patches(kernel, lower, upper, needs, error, self.is_first)
         if kernel.is_estimated:
-            is_missed = (
-                measured_remainder(upper, needs, patches, terms) > _REMAINDER_SHARE * self.budget.tolerance
-            )
+            remainder = measured_remainder(upper, needs, patches, terms)
+            is_missed = remainder > _REMAINDER_SHARE * self.budget.tolerance
             if is_missed.any():
                 raise DivergenceError(lower[is_missed], upper[is_missed])
         values, notes = np.empty((len(lower), 1 + 2 * kernel.channels, NODES)), np.empty((len(lower), NOTES))
@@ -97,9 +95,8 @@ class _Series:
             panel_lower, panel_upper, coefficients, lower, upper, parent, needs, patches, terms,
             kernel.delay_spread, self.nulls, values, notes,
         )  # fmt: skip
-        if (
-            kernel.is_estimated
-        ):  # a harmonic that a patch does not resolve is in all its terms, and not just the last
+        if kernel.is_estimated:
+            # A harmonic that a patch does not resolve is in all its terms, and not just the last.
             notes[:, ERROR] *= 6
         return self.budget.fit(lower, upper, values, notes, SHARE)
 

@@ -77,10 +77,8 @@ class Signal:
         if len(edges) == 1:
             lower, upper, modes = edges[0][:-1], edges[0][1:], np.zeros(len(edges[0]) - 1, np.int64)
         else:
-            lower, upper = (
-                np.concatenate([own[:-1] for own in edges]),
-                np.concatenate([own[1:] for own in edges]),
-            )
+            lower = np.concatenate([own[:-1] for own in edges])
+            upper = np.concatenate([own[1:] for own in edges])
             modes = np.arange(len(edges)).repeat([len(own) - 1 for own in edges])
         budget.forget()
         lower, upper, modes, coefficients, excess = chebyshev.refine(self._attempt, lower, upper, modes)
@@ -107,10 +105,8 @@ class Signal:
 
     def _attempt(self, lower: RealArray, upper: RealArray, modes: IntegerArray) -> Attempt:
         frequencies, start = chebyshev.nodes(lower, upper), 0
-        values, notes = (
-            np.empty((len(lower), 1 + 2 * self._weights.shape[1], NODES)),
-            np.empty((len(lower), NOTES)),
-        )
+        values = np.empty((len(lower), 1 + 2 * self._weights.shape[1], NODES))
+        notes = np.empty((len(lower), NOTES))
         for mode, count in enumerate(np.bincount(modes).tolist() if len(self.models) > 1 else [len(modes)]):
             stop = start + count
             if count:
@@ -131,16 +127,11 @@ def _find_silent(
     for i in range(len(level)):
         faintest = min(faintest, _FAINT * level[i, 1])
     for panel in range(lower.size):
-        size, phase = (
-            largest_term(coefficients, panel),
-            rows_of(coefficients, panel * coefficients.shape[1] * NODES),
-        )
+        size = largest_term(coefficients, panel)
+        phase = rows_of(coefficients, panel * coefficients.shape[1] * NODES)
         # The last three Chebyshev coefficients of the phase, from those of its powers.
-        tail = (
-            abs(phase[0, 15]) / 2**14
-            + abs(phase[0, 14]) / 2**13
-            + abs(phase[0, 13] + 3.75 * phase[0, 15]) / 2**12
-        )
+        tail = abs(phase[0, 15]) / 2**14 + abs(phase[0, 14]) / 2**13
+        tail += abs(phase[0, 13] + 3.75 * phase[0, 15]) / 2**12
         is_weak = size < 0.5 * tolerance * level_at(level, lower[panel])
         out[panel] = size < faintest or (is_weak and tail > 3 * _WILD)
         has_any |= out[panel]

@@ -50,10 +50,8 @@ class GroundKernel(Kernel):
 @inlined
 def _along(axis: Rows, vector: Rows, cosine: float, sine: float) -> float:
     """The component, along an axis fixed on the sky, of a vector that has turned with the Earth."""
-    in_phase, quadrature = (
-        axis[0] * vector[0] + axis[1] * vector[1],
-        axis[1] * vector[0] - axis[0] * vector[1],
-    )
+    in_phase = axis[0] * vector[0] + axis[1] * vector[1]
+    quadrature = axis[1] * vector[0] - axis[0] * vector[1]
     return cosine * in_phase + sine * quadrature + axis[2] * vector[2]
 
 
@@ -82,16 +80,12 @@ def _modulation(
     size, count = turns.size, len(frequencies)
     for site in range(len(sites)):
         row = site * sites.shape[1]
-        vertex, x_arm, y_arm = (
-            address(sites, row + VERTEX),
-            address(sites, row + ARMS),
-            address(sites, row + ARMS + 3),
-        )
-        light_time, x_weight, y_weight = (
-            sites[site, LIGHT_TIME],
-            sites[site, WEIGHTS],
-            sites[site, WEIGHTS + 1],
-        )
+        vertex = address(sites, row + VERTEX)
+        x_arm = address(sites, row + ARMS)
+        y_arm = address(sites, row + ARMS + 3)
+        light_time = sites[site, LIGHT_TIME]
+        x_weight = sites[site, WEIGHTS]
+        y_weight = sites[site, WEIGHTS + 1]
         for m in range(count):
             plus = address(out, (2 * site * count + m) * size)
             cross = address(out, ((2 * site + 1) * count + m) * size)

@@ -30,11 +30,9 @@ def fill_orbit(step: Rows, fraction: float, rate: float, axes: Rows, work: Rows,
     for axis in range(3):
         value, slope, curve = step[3 * DEGREE + axis], spread(0.0), spread(0.0)
         for power in range(DEGREE - 1, -1, -1):
-            curve, slope, value = (
-                curve * fraction + slope,
-                slope * fraction + value,
-                value * fraction + step[3 * power + axis],
-            )
+            curve = curve * fraction + slope
+            slope = slope * fraction + value
+            value = value * fraction + step[3 * power + axis]
         work[axis], work[3 + axis], work[6 + axis] = value, slope * rate, curve * (2.0 * rate * rate)
     for order in range(3):
         x, y, z = work[3 * order], work[3 * order + 1], work[3 * order + 2]

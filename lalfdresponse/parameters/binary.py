@@ -1,7 +1,7 @@
 """A binary black hole's parameters."""
 
+import dataclasses
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import lal
@@ -18,7 +18,7 @@ MINIMUM_DISTANCE = 1e-12
 MAXIMUM_DISTANCE = 1e9
 
 
-@dataclass(frozen=True, kw_only=True, init=False)
+@dataclasses.dataclass(frozen=True, kw_only=True, init=False)
 class Binary:
     """A quasi-circular binary black hole, in LAL's source frame. astropy Quantities work too.
 
@@ -62,18 +62,14 @@ class Binary:
         are_plain = type(distance) is type(inclination) is type(phi_ref) is type(f_ref) is float
         if not (are_plain and distance > 0 and math.isfinite(distance + inclination + phi_ref + f_ref)):
             distance = positive("distance", distance, "Mpc")
-            inclination, phi_ref = (
-                number("inclination", inclination, "rad"),
-                number("phi_ref", phi_ref, "rad"),
-            )
+            inclination = number("inclination", inclination, "rad")
+            phi_ref = number("phi_ref", phi_ref, "rad")
             f_ref = 0.0 if f_ref is None else number("f_ref", f_ref, "Hz")
         fields = self.__dict__
-        fields["mass_1"], fields["mass_2"], fields["spin_1"], fields["spin_2"] = (
-            mass_1,
-            mass_2,
-            spin_1,
-            spin_2,
-        )
+        fields["mass_1"] = mass_1
+        fields["mass_2"] = mass_2
+        fields["spin_1"] = spin_1
+        fields["spin_2"] = spin_2
         fields["distance"], fields["inclination"] = distance, inclination
         fields["phi_ref"], fields["f_ref"] = phi_ref, f_ref
         if mass_1 + mass_2 > MAXIMUM_TOTAL_MASS:
@@ -93,6 +89,12 @@ class Binary:
             )
         if f_ref < 0:
             raise InputError(f"f_ref = {self.f_ref:g} is negative. Give it in Hz, or 0 for the band's start.")
+
+    def __post_init__(self) -> None:
+        """Only a subclass that is itself a dataclass comes here, in place of ``__init__``."""
+        Binary.__init__(
+            self, **{field.name: getattr(self, field.name) for field in dataclasses.fields(Binary)}
+        )
 
     @property
     def total_mass(self) -> float:

@@ -37,12 +37,10 @@ class Sky:
             longitude, latitude = number(around, longitude, "rad"), checked_latitude(up, latitude)
             psi = number("psi", psi, "rad")
         fields = self.__dict__  # as in Binary
-        fields["frame"], fields["longitude"], fields["latitude"], fields["psi"] = (
-            frame,
-            longitude,
-            latitude,
-            psi,
-        )
+        fields["frame"] = frame
+        fields["longitude"] = longitude
+        fields["latitude"] = latitude
+        fields["psi"] = psi
 
     @classmethod
     def ecliptic(cls, longitude: float, latitude: float, psi: float = 0.0) -> "Sky":

@@ -11,6 +11,7 @@ for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -55,11 +56,9 @@ def from_a_wide_prior(row):
     """The row for binaries of 1e6 to 4e6 solar masses, mass ratios to 5 and z spins to 0.9. It has no target."""
 
     def draw():
-        total, ratio, spins = (
-            1e6 * 4 ** RANDOM.random(),
-            RANDOM.uniform(1, 5),
-            RANDOM.uniform(-0.9, 0.9, 2).tolist(),
-        )
+        total = 1e6 * 4 ** RANDOM.random()
+        ratio = RANDOM.uniform(1, 5)
+        spins = RANDOM.uniform(-0.9, 0.9, 2).tolist()
         masses = {"mass_1": total * ratio / (1 + ratio), "mass_2": total / (1 + ratio)}
         return row.draw() | masses | {"spin_1": (0.0, 0.0, spins[0]), "spin_2": (0.0, 0.0, spins[1])}
 
@@ -98,9 +97,13 @@ def massive(approximant, power, target, peer_name="lisabeta"):
         )
 
     if peer_name == "lisabeta":
-        ours, peer = (
-            call,
-            lambda binary: peers.lisabeta_channels(binary, f, T_MERGER, approximant, is_grid=bool(power)),
+        ours = call
+        peer = partial(
+            peers.lisabeta_channels,
+            frequencies=f,
+            t_merger=T_MERGER,
+            approximant=approximant,
+            is_grid=bool(power),
         )
     elif peer_name == "BBHx":
         generator = peers.bbhx_generator()

@@ -51,10 +51,8 @@ def test_the_hot_loops_vectorise(loop):
 
 def some_of_everything():
     sky, spins = fdr.Sky.ecliptic(1, 0.3, 0), {"spin_1": (0.4, 0.2, 0.3), "inclination": 1.0}
-    massive, grid = (
-        fdr.Binary(mass_1=1e6, mass_2=4e5, inclination=1),
-        fdr.Grid(delta_f=2**-21, f_min=1e-4, f_max=0.02),
-    )
+    massive = fdr.Binary(mass_1=1e6, mass_2=4e5, inclination=1)
+    grid = fdr.Grid(delta_f=2**-21, f_min=1e-4, f_max=0.02)
     results = [
         fdr.LISA().response(massive, grid, sky=sky, t_merger=1e7, approximant="IMRPhenomD"),
         fdr.polarizations(

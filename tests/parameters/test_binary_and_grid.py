@@ -81,3 +81,13 @@ def test_no_bin_is_lost_to_rounding():
         fdr.Binary(mass_1=3, mass_2=2), fdr.Grid(delta_f=0.1, f_min=5.1, f_max=8.7), "IMRPhenomD"
     )
     np.testing.assert_array_equal(np.flatnonzero(plus.data.data), np.arange(51, 88))
+
+
+def test_a_subclass_with_more_fields_is_checked_too():
+    @dataclasses.dataclass(frozen=True, kw_only=True)
+    class Labelled(fdr.Binary):
+        label: str = ""
+
+    assert Labelled(mass_1=3, mass_2=2, spin_1=[0, 0, 1], label="a").spin_1 == (0.0, 0.0, 1.0)
+    with pytest.raises(ValueError, match="mass_2"):
+        Labelled(mass_1=3, mass_2=-2)
