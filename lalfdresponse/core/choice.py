@@ -13,6 +13,7 @@ from .arrays import Mask
 from .budget import Budget, Stretch
 from .cells import Cells, group
 from .comb import comb_response
+from .errors import InputError
 from .jobs import OVERHEAD, Job
 from .kernel import Kernel
 from .orders import ORDER, choose_orders
@@ -80,7 +81,12 @@ def _by_comb(
         return []
     taylor = panels.expand(at)
     coefficients = np.zeros((at.size, 1 + 2 * kernel.channels, chebyshev.NODES))
-    coefficients[:, :, 0] = comb_response(panels, kernel, kernel.period, budget.tolerance / 10, at, taylor)
+    try:
+        coefficients[:, :, 0] = comb_response(
+            panels, kernel, kernel.period, budget.tolerance / 10, at, taylor
+        )
+    except InputError:  # a kernel that is lost in rounding has teeth without end, and the bands warn of it
+        return None
     coefficients[:, 0, 0] += taylor[:, 0, 0]
     if budget.log is not None:
         budget.log.append(

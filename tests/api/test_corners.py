@@ -37,6 +37,14 @@ def test_twenty_thousand_corners(start, capfd):
     check_corners(range(start, start + 500), capfd)
 
 
+def test_the_default_warns_where_the_comb_would_have_teeth_without_end():
+    """The rigid model's T at 10 µHz is all rounding."""
+    function, arguments, options = corners.draw(17155)
+    assert options["channels"] == ["T"]
+    with pytest.warns(fdr.AccuracyWarning, match="rounding"):
+        assert np.isfinite(as_array(function(*arguments, **options))).all()
+
+
 def megabytes_held():
     """Resident memory on Linux, less what is free. The peak would show the largest single call, not growth."""
     gc.collect()
