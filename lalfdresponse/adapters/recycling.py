@@ -2,16 +2,20 @@
 
 The system zeroes fresh memory page by page, which takes longer than computing a dense waveform. A result is used
 again only when nothing else refers to it or to a view of it, which is when it would have been freed.
+As with Python's own free lists, a full garbage collection gives the memory back.
 """
 
+import gc
+import os
 import sys
 import weakref
 from collections import deque
 from collections.abc import Callable, Hashable
 from typing import Any
 
+MEMORY = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
 #: The most bytes that are kept.
-MOST_KEPT = 2**29
+MOST_KEPT = MEMORY // 4
 #: A loop holds one result while it asks for the next.
 _GENERATIONS = 2
 
@@ -26,6 +30,11 @@ def _references(parts: list[Any]) -> int:
 _UNHELD = _references([object()])
 
 
+def _release(phase: str, info: dict[str, int]) -> None:
+    if info["generation"] == 2:
+        _kept.clear()
+
+
 def recycled(
     shape: Hashable, size: int, make: Callable[[], list[Any]], is_intact: Callable[[Any], bool]
 ) -> list[Any]:
@@ -36,6 +45,8 @@ def recycled(
     parts, is_repeat = _take(shape, is_intact)
     parts = parts or make()
     mine = parts.copy()  # which holds them before another thread can see them
+    if is_repeat and _release not in gc.callbacks:
+        gc.callbacks.append(_release)
     if size * _GENERATIONS > MOST_KEPT:
         _kept.clear()
     _kept.append((shape, parts if is_repeat and size <= MOST_KEPT else []))

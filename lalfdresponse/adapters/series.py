@@ -2,7 +2,6 @@
 
 import ctypes
 import mmap
-import os
 from collections.abc import Sequence
 from functools import cache
 from typing import Any
@@ -16,7 +15,7 @@ from ..core.errors import InputError
 from ..core.output import Frequencies, Output
 from ..core.validation import increasing
 from ..parameters.grid import Grid, first_bin
-from .recycling import recycled
+from .recycling import MEMORY, recycled
 
 LOWEST_FREQUENCY = 1e-10
 _STRAIN_SECONDS = lal.StrainUnit * lal.SecondUnit
@@ -115,7 +114,7 @@ def _c_library() -> ctypes.CDLL:
 def _check_memory(channels: int, size: int) -> None:
     needed = 16 * size * channels
     try:
-        if needed > os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"):
+        if needed > MEMORY:
             raise MemoryError
         np.empty(needed, np.uint8)  # this fails under a cap
     except MemoryError:

@@ -1,5 +1,6 @@
 """A large result's memory is used again only once nothing can see it."""
 
+import gc
 import weakref
 from concurrent.futures import ThreadPoolExecutor
 
@@ -28,7 +29,11 @@ def weakly(grid):
 
 @pytest.fixture(autouse=True)
 def _nothing_kept():
+    """A full collection in the middle of a test would drop what is kept."""
     recycling._kept.clear()
+    gc.disable()
+    yield
+    gc.enable()
 
 
 @pytest.mark.parametrize(
@@ -98,6 +103,15 @@ def test_one_call_or_a_huge_one_keeps_nothing_and_a_new_shape_frees_the_old(monk
     monkeypatch.setattr(recycling, "MOST_KEPT", 10**6)
     huge = weakly(other)
     assert huge() is None
+
+
+def test_a_full_collection_gives_the_memory_back():
+    weakly(GRID)
+    kept = weakly(GRID)
+    gc.collect(1)
+    assert kept() is not None
+    gc.collect()
+    assert kept() is None
 
 
 def test_threads_do_not_share_a_result():
