@@ -129,12 +129,15 @@ def _heard(
     lower: RealArray,
     upper: RealArray,
 ) -> int:
-    """Fill in and count the panels, up to ``top``, that were not silenced."""
+    """Fill in and count the panels up to ``top``, or to the last that was not silenced.
+
+    Silent ones before it stay, since a ramp at the edge of a gap would cut into the signal beside it.
+    """
     count = 0
     for panel in range(panel_lower.size):
+        lower[panel], upper[panel] = panel_lower[panel], min(panel_upper[panel], top)
         if panel_lower[panel] < top and largest_term(coefficients, panel) > 0:
-            lower[count], upper[count] = panel_lower[panel], min(panel_upper[panel], top)
-            count += 1
+            count = panel + 1
     return count
 
 
