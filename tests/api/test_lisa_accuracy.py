@@ -145,3 +145,15 @@ def test_many_sources(kind, orbits):
         check(errors)
         worst = np.maximum(worst, errors.max(axis=1))
     print(f"\n{kind} {orbits}: A E T {worst[0]:.1e}, T {worst[1]:.1e}, links {worst[2]:.1e}")
+
+
+def test_the_exact_transform_holds_where_lal_clamps_a_mode_to_zero():
+    """Here the 33 mode is zero up to Mf = 0.046, and then rises steeply."""
+    spins = {"spin_1": (0, 0, -0.5505), "spin_2": (0, 0, 0.8553)}
+    binary = fdr.Binary(
+        mass_1=1.689126e6, mass_2=1.610874e6, **spins, inclination=1.0, phi_ref=0.3, f_ref=1e-4
+    )
+    options = {"sky": fdr.Sky.ecliptic(2.1, 0.5, 0.4), "t_merger": 2.5e7, "approximant": "IMRPhenomXHM"}
+    f = np.geomspace(1.6e-3, 3.2e-3, 40)
+    expanded, exact = (fdr.LISA().response(binary, f, method=x, **options) for x in (None, fdr.TimeDomain()))
+    assert error(exact, expanded) < 1e-5
