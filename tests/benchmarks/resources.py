@@ -42,17 +42,18 @@ print(f", of which compilation is {timer.duration:.1f} s" if timer.done else "")
 DENSE = """
 def seconds(delta_f):
     times = []
-    for _ in range(9):
+    for _ in range(6):
         before = time.perf_counter()
         {call}(delta_f)
         times.append(time.perf_counter() - before)
-    return np.median(times)
+    return min(times)
 
 {call}(1000 * {step})
 before = peak()
 output = sum(series.data.length for series in {call}({step})) * 16 / 2**20
 grown = peak() - before
-times = np.array([seconds(10 ** (power / 2) * {step}) for power in range(7, -1, -1)])
+# Sizes cannot alternate, since a new one drops the memory that is kept. So each gets its best of three rounds.
+times = np.min([[seconds(10 ** (power / 2) * {step}) for power in range(7, -1, -1)] for _ in range(3)], axis=0)
 print(f"{{output:.0f}} MB of output raise the peak by {{grown / output:.2f}} times that; ", end="")
 print("ten times the bins take", (times[2:] / times[:-2]).round(1), "times as long")
 """
@@ -80,7 +81,7 @@ def main():
     with tempfile.TemporaryDirectory() as cache:
         show("Nothing compiled", FIRST_USE, cache)
         show("Cache warm", FIRST_USE, cache)
-        show("LISA", DENSE.format(call="massive", step="2**-29"), cache)
+        show("LISA", DENSE.format(call="massive", step="2**-31"), cache)
         show("Precession", DENSE.format(call="precessing", step="2**-12"), cache)
         show("Four years of a stellar binary at 1,000 frequencies", STELLAR, cache)
 

@@ -54,11 +54,12 @@ def binaries(mass_1, mass_2, f_ref, in_plane):
 
 def from_a_wide_prior(row):
     """The row for binaries of 1e6 to 4e6 solar masses, mass ratios to 5 and z spins to 0.9. It has no target."""
+    random = np.random.default_rng(1)
 
     def draw():
-        total = 1e6 * 4 ** RANDOM.random()
-        ratio = RANDOM.uniform(1, 5)
-        spins = RANDOM.uniform(-0.9, 0.9, 2).tolist()
+        total = 1e6 * 4 ** random.random()
+        ratio = random.uniform(1, 5)
+        spins = random.uniform(-0.9, 0.9, 2).tolist()
         masses = {"mass_1": total * ratio / (1 + ratio), "mass_2": total / (1 + ratio)}
         return row.draw() | masses | {"spin_1": (0.0, 0.0, spins[0]), "spin_2": (0.0, 0.0, spins[1])}
 
