@@ -24,7 +24,7 @@ _DOUBLE = np.dtype(float)
 _LARGE = 2**22
 
 # Once it has freed a block of this size, glibc keeps as much between calls. Otherwise it would hand back each
-# call's work arrays and fault them in again, which adds a quarter to a short waveform.
+# call's work arrays and fault them in again.
 np.empty(2 * _LARGE, np.uint8)
 
 
@@ -38,7 +38,7 @@ def requested_frequencies(grid: Any) -> tuple[Frequencies, float]:
         f_min = values.item(0)
         if f_min < 0 or not (f_min or len(values) > 1):
             raise InputError(f"frequencies start at {f_min:g}. Give positive frequencies in Hz, or a Grid.")
-        frequencies = Frequencies(values, 0.0, 0.0, 0 if f_min else 1, len(values))
+        frequencies = Frequencies.listed(values, int(f_min == 0))
         f_min = f_min or values.item(1)
     if f_min < LOWEST_FREQUENCY:
         raise InputError(f"f_min = {f_min:g} is below the limit of {LOWEST_FREQUENCY:g} Hz. Raise it.")
@@ -47,7 +47,7 @@ def requested_frequencies(grid: Any) -> tuple[Frequencies, float]:
 
 @compiled
 def _rises(values: RealArray) -> bool:
-    """Whether ``increasing`` would accept an array of doubles, in a tenth of its time."""
+    """Whether ``increasing`` would accept an array of doubles, without the cost of numpy's four passes."""
     before = -np.inf
     for i in range(values.size):
         if not before < values[i] < np.inf:

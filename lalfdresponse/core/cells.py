@@ -70,9 +70,8 @@ class Band(NamedTuple):
 def find_cells(panels: Panels, top: float, kernel: Kernel, demand: Demand) -> Cells:
     """The cells of one mode, up to ``top``, that matter once they have passed the kernel."""
     sigmas, tolerance = demand.budget.sigmas_for(panels), demand.budget.tolerance
-    lower, upper = np.empty(len(panels.lower)), np.empty(len(panels.lower))
-    count = _heard(panels.lower, panels.upper, panels.coefficients, top, lower, upper)
-    lower, upper = lower[:count], upper[:count]
+    count = _count_heard(panels.lower, panels.coefficients, top)
+    lower, upper = panels.lower[:count], np.minimum(panels.upper[:count], top)
     while True:
         table, parts = np.empty((6, lower.size)), np.empty(lower.size, np.int64)
         total = _describe(panels.lower, panels.upper, panels.coefficients, lower, upper, sigmas, table, parts)
@@ -121,22 +120,14 @@ def group(
 
 
 @compiled
-def _heard(
-    panel_lower: RealArray,
-    panel_upper: RealArray,
-    coefficients: RealArray,
-    top: float,
-    lower: RealArray,
-    upper: RealArray,
-) -> int:
-    """Fill in and count the panels up to ``top``, or to the last that was not silenced.
+def _count_heard(lower: RealArray, coefficients: RealArray, top: float) -> int:
+    """The number of panels below ``top``, up to the last that was not silenced.
 
     Silent ones before it stay, since a ramp at the edge of a gap would cut into the signal beside it.
     """
     count = 0
-    for panel in range(panel_lower.size):
-        lower[panel], upper[panel] = panel_lower[panel], min(panel_upper[panel], top)
-        if panel_lower[panel] < top and largest_term(coefficients, panel) > 0:
+    for panel in range(lower.size):
+        if lower[panel] < top and largest_term(coefficients, panel) > 0:
             count = panel + 1
     return count
 

@@ -112,7 +112,7 @@ class Kernel(ABC):
 
 
 def doppler_bandwidth(frequencies: RealArray, speed: float, harmonic: float) -> RealArray:
-    """speed |f| + harmonic, in a third of numpy's time for the few frequencies of one call."""
+    """speed |f| + harmonic. For the few frequencies of one call, numpy's overhead would be most of it."""
     values = frequencies.copy()
     _doppler_bandwidth(values.ravel(), speed, harmonic)
     return values

@@ -96,8 +96,8 @@ class Output:
             raise TypeError("The output's rows must span its frequencies.")
 
     @classmethod
-    def allocate(cls, frequencies: Frequencies, channels: int, size: int | None = None) -> "Output":
-        return cls(frequencies, np.empty((channels, frequencies.stop if size is None else size), complex))
+    def allocate(cls, frequencies: Frequencies, channels: int) -> "Output":
+        return cls(frequencies, np.empty((channels, frequencies.stop), complex))
 
     def clear(self) -> None:
         """Write the zeros, unless that is done."""

@@ -21,6 +21,7 @@ from .segment import Segment
 from .series import DivergenceError, apply_series
 from .signal import ROLL_OFF_END, Signal
 
+#: The part of the tolerance that goes to shortening the panels' polynomials on a dense grid.
 _FILL_SHARE = 0.02
 
 

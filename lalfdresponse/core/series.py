@@ -21,7 +21,7 @@ _KERNEL_ROUNDING = 1e-10
 _FIRST_PATCHES, _LATER_PATCHES = 2.0, 1e-2
 #: A looser tolerance would save little, and cost a weak channel its digits.
 _LOOSEST = 1e-5
-#: The part of the tolerance for what a measured remainder may be. The measure can be low by half.
+#: The part of the tolerance for what a measured remainder may be.
 _REMAINDER_SHARE = 0.3
 _MOST_PARTS, _BATCH = 12, 256
 
