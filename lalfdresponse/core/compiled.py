@@ -1,19 +1,17 @@
 """How loops are compiled, and the arithmetic that they share."""
 
-import gc
 import math
 import zlib
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
-from numba.core.types import unliteral
 from numpy.polynomial import Chebyshev, Polynomial
 
 from .lanes import Lanes, fused_multiply_add, magnitude, polynomial, rint
+from .lean_compiler import LeanCompiler, register_part
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,7 +24,7 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": {"contract", "nsz"},  # no reassociation: the range reductions depend on the order
     "no_cfunc_wrapper": True,
 }
-_INLINE_OPTIONS: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+_jit = partial(numba.njit, pipeline_class=LeanCompiler, **_OPTIONS)
 
 
 @cache
@@ -41,38 +39,15 @@ def compiled(function: Function) -> Function:
     """Compile on first use, release the GIL, and keep the machine code on disk where that is possible."""
     function.__qualname__ += f"_{_sources_digest()}"  # the cache's file is named after this
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(Function, _jit(function, cache=True))
     except RuntimeError:  # neither the install nor the user's cache folder is writable
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+        return cast(Function, _jit(function))
 
 
 def inlined(function: Function) -> Function:
     """A small function that compiled loops absorb, so that they still vectorise."""
-    dispatcher = numba.njit(**_INLINE_OPTIONS)(function)
-    # numba would compile it again for each constant that it is called with.
-    template = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda args, keywords: template(tuple(map(unliteral, args)), keywords)
-    return cast(Function, dispatcher)
-
-
-class _CollectorPause(event.Listener):
-    """Stops the garbage collector while one of our loops compiles, of which it would take an eighth."""
-
-    _paused_by: object = None
-
-    def on_start(self, started: Any) -> None:
-        dispatcher = started.data["dispatcher"]
-        if gc.isenabled() and str(dispatcher.py_func.__module__).startswith("lalfdresponse."):
-            self._paused_by = dispatcher
-            gc.disable()
-
-    def on_end(self, ended: Any) -> None:
-        if ended.data["dispatcher"] is self._paused_by:
-            self._paused_by = None
-            gc.enable()
-
-
-event.register("numba:compile", _CollectorPause())
+    register_part(function, _OPTIONS)
+    return function
 
 
 @inlined

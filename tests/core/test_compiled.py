@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import lalfdresponse as fdr
-from lalfdresponse.core.compiled import _OPTIONS, cos_sin, rough_cos_sin
+from lalfdresponse.core.compiled import _jit, cos_sin, rough_cos_sin
 from lalfdresponse.core.expansion import expand_on_patches
 from lalfdresponse.core.fill import add_panels
 from lalfdresponse.core.segment import _add_table
@@ -41,9 +41,7 @@ def test_the_hot_loops_vectorise(loop):
         binary = replace(binary, spin_1=(spin, 0, 0))
         fdr.LISA().response(binary, [1e-3, 2e-3], sky=sky, t_merger=1e7, approximant=approximant)
     assert len(loop.signatures) == 1
-    again = numba.njit(loop.signatures[0], **_OPTIONS)(
-        loop.py_func
-    )  # code from the cache cannot be inspected
+    again = _jit(loop.signatures[0])(loop.py_func)  # code from the cache cannot be inspected
     packed = re.findall(r"fmul [a-z ]*<\d+ x double>", again.inspect_llvm(loop.signatures[0]))
     assert len(packed) > 20
     assert loop.targetoptions["nogil"]

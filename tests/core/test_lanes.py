@@ -1,21 +1,19 @@
 """Arithmetic on lanes, against numpy."""
 
-import numba
 import numpy as np
 import pytest
 
 from lalfdresponse.core import lanes
-from lalfdresponse.core.compiled import _OPTIONS
+from lalfdresponse.core.compiled import _jit
 from lalfdresponse.core.lanes import WIDTH, rows_of
 
 RANDOM = np.random.default_rng(0)
 X, Y = RANDOM.normal(size=(2, WIDTH)) * 3
 Z, W = RANDOM.normal(size=(2, WIDTH)) + 1j * RANDOM.normal(size=(2, WIDTH))
-loop = numba.njit(**_OPTIONS)
 
 
 def test_real_and_complex_lanes_mix_with_numbers():
-    @loop
+    @_jit
     def compute(x, y, z, w, out):
         x, y = rows_of(x, 0)[0], rows_of(y, 0)[0]
         z, w = lanes.read_complex(rows_of(z, 0)), lanes.read_complex(rows_of(w, 0))
@@ -32,7 +30,7 @@ def test_real_and_complex_lanes_mix_with_numbers():
 
 
 def test_functions_of_each_lane_and_of_all():
-    @loop
+    @_jit
     def compute(x, y, out):
         x, y, rows, work = rows_of(x, 0)[0], rows_of(y, 0)[0], rows_of(out, 0), lanes.scratch(2)
         rows[0], rows[1], rows[2] = lanes.rint(x), lanes.floor(x), lanes.ceiling(x)
@@ -54,4 +52,4 @@ def test_functions_of_each_lane_and_of_all():
 
 def test_rows_refuse_an_array_with_gaps():
     with pytest.raises(TypeError, match="C-ordered"):
-        loop(lambda values: rows_of(values, 0)[0, 0])(np.zeros(64)[::2])
+        _jit(lambda values: rows_of(values, 0)[0, 0])(np.zeros(64)[::2])
