@@ -28,6 +28,8 @@ MAXIMUM_SAMPLES = 2**24
 _LARGE = 2**18
 _ATTEMPTS = 12
 _TAILS_SHARE, _ALIASING_SHARE = 0.4, 0.15
+#: TDI rises as f³, so an error at the top of an octave counts this many times as much as before the kernel.
+_STEEP = 2.0
 _TAPER_SIGMAS = 5.0
 
 
@@ -58,8 +60,8 @@ def transform(jobs: Sequence[Job], extent: Extent, budget: Budget) -> Segment:
         limit = limit or min(max(_LARGE, 4 * grid.size), MAXIMUM_SAMPLES // 4)
         may_grow = attempts_left and grid.size < limit
         series, tails = _tapered(jobs, grid, extent.margin)
-        has_tails = budget.spectrum_excess(tails, grid.origin, 1 / grid.period, reach) > tails_allowed
-        if has_tails and may_grow:
+        excess = budget.spectrum_excess(tails, grid.origin, 1 / grid.period, reach)
+        if excess * (_STEEP if kernel.delay_spread else 1) > tails_allowed and may_grow:
             extent = extent._replace(margin=2 * extent.margin + (extent.late - extent.early) / 8)
             tails_allowed = 2 * _TAILS_SHARE * gain  # the panels' own errors are in it, at any margin
             continue
@@ -68,14 +70,14 @@ def transform(jobs: Sequence[Job], extent: Extent, budget: Budget) -> Segment:
         samples *= grid.size / grid.period
         start, step = grid.start - grid.reference, grid.period / grid.size
         segment = Segment(start, step, grid.origin, samples, gain * passed, mode)
-        aliasing.append(_aliasing(segment, grid.watched, budget) / (_ALIASING_SHARE * segment.gain + 1e-300))
+        aliasing.append(_aliasing(segment, grid.watched, kernel, gain, budget) / _ALIASING_SHARE)
         # Rounding noise is as strong at any frequency, so widening does not lessen it.
         is_noise = len(aliasing) > 3 and aliasing[-1] > 0.5 * max(aliasing[-4:-1])
         if aliasing[-1] <= 1 or is_noise or not may_grow:
             break
         guard = 1.7 * max(extent.lower - extent.lowest, extent.highest - extent.upper) + 3 * grid.watched
         extent = extent._replace(lowest=extent.lower - guard, highest=extent.upper + guard)
-    if has_tails:
+    if excess > tails_allowed:
         budget.complain(
             extent.lower, extent.upper, "the mode has a kink or a jump, whose tails last too long."
         )
@@ -153,8 +155,8 @@ def _sample(jobs: Sequence[Job], origin: float, step: float, size: int, start: f
     return spectrum
 
 
-def _aliasing(segment: Segment, watched: float, budget: Budget) -> float:
-    """The spectrum within ``watched`` Hz of its ends, over the tolerance.
+def _aliasing(segment: Segment, watched: float, kernel: Kernel, gain: float, budget: Budget) -> float:
+    """The spectrum within ``watched`` Hz of its ends, over the tolerance. ``gain`` is that of earlier kernels.
 
     What lies past an end is missing there and turns up at the other end, so either may be where it matters.
     """
@@ -163,7 +165,18 @@ def _aliasing(segment: Segment, watched: float, budget: Budget) -> float:
     ends = segment.lowest, segment.highest - count * step
     places = [end for end in ends if abs(end) <= budget.highest] or ends[:1]
     both = np.concatenate((segment.table[:, :count], segment.table[:, -count:]))
-    return max(budget.spectrum_excess(both, place, step) for place in places)
+    excess = max(budget.spectrum_excess(both, place, step) for place in places) / (segment.gain + 1e-300)
+    lowest = max(segment.lowest, budget.lowest)
+    if kernel.delay_spread and 4 * lowest < segment.highest:
+        # The kernel jumps where the ends meet, which spreads what is there down to where TDI is decades weaker.
+        gain *= _gain_in_octave(kernel, lowest, segment.start, segment.end)
+        excess = max(excess, budget.spectrum_excess(both, lowest, lowest / count) / (gain + 1e-300))
+    return excess
+
+
+def _gain_in_octave(kernel: Kernel, lowest: float, early: float, late: float) -> float:
+    values = kernel.modulation(np.linspace(lowest, 2 * lowest, 16)[None], np.linspace(early, late, 16))
+    return math.sqrt(kernel.channels * np.mean(np.abs(values) ** 2))
 
 
 @compiled

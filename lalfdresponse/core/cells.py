@@ -157,7 +157,7 @@ def _describe(
     total = 0
     top = panel_upper[panel_upper.size - 1]
     for cell in range(lower.size):
-        early, late = np.inf, -np.inf
+        early, late, lowest, highest = np.inf, -np.inf, np.inf, -np.inf
         for side in range(2):
             frequency = upper[cell] if side else lower[cell]
             time, chirp_time = _clock_at(panel_lower, panel_upper, coefficients, frequency)
@@ -169,8 +169,10 @@ def _describe(
             beyond = 0.4 * sigmas / (2 * np.pi * width)
             early = min(early, time - sigmas * length, outer - beyond)
             late = max(late, time + sigmas * length, outer + beyond)
-            table[side, cell], table[4 + side, cell] = width, reach
-        table[2, cell], table[3, cell] = early, late
+            table[side, cell] = width
+            # Near the merger one ramp can be so wide that it reaches past both ends of the other.
+            lowest, highest = min(lowest, frequency - sigmas * width), max(highest, frequency + sigmas * width)
+        table[2, cell], table[3, cell], table[4, cell], table[5, cell] = early, late, lowest, highest
         size = min(2 * sigmas * min(table[0, cell], table[1, cell]), 0.13 * lower[cell])
         ratio = (upper[cell] - lower[cell]) / max(size, 1e-13 * lower[cell])
         parts[cell] = 1 if ratio < 1.5 else int(min(ceiling(ratio), _PARTS_AT_ONCE))
