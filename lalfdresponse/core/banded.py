@@ -169,14 +169,9 @@ def _aliasing(segment: Segment, watched: float, kernel: Kernel, gain: float, bud
     lowest = max(segment.lowest, budget.lowest)
     if kernel.delay_spread and 4 * lowest < segment.highest:
         # The kernel jumps where the ends meet, which spreads what is there down to where TDI is decades weaker.
-        gain *= _gain_in_octave(kernel, lowest, segment.start, segment.end)
+        gain *= kernel.gain_in_octave(lowest, segment.start, segment.end)
         excess = max(excess, budget.spectrum_excess(both, lowest, lowest / count) / (gain + 1e-300))
     return excess
-
-
-def _gain_in_octave(kernel: Kernel, lowest: float, early: float, late: float) -> float:
-    values = kernel.modulation(np.linspace(lowest, 2 * lowest, 16)[None], np.linspace(early, late, 16))
-    return math.sqrt(kernel.channels * np.mean(np.abs(values) ** 2))
 
 
 @compiled

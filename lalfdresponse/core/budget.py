@@ -60,6 +60,10 @@ class Budget:
         self.promise, aim = tolerance, (tolerance if tolerance < 0.1 else 0.1) / margin
         self.tolerance = aim if aim > TIGHTEST else TIGHTEST
 
+    def tighten(self, aim: float) -> None:
+        """Aim lower, as far as that is possible, before any work is done."""
+        self.tolerance = max(TIGHTEST, min(self.tolerance, aim))
+
     @property
     def sigmas(self) -> float:
         """How many widths from its middle a Gaussian ramp is cut off."""

@@ -42,10 +42,14 @@ class Gate(NamedTuple):
     def has_edge(self, early: RealArray, late: RealArray) -> Mask:
         return self.ends.searchsorted(early) < self.starts.searchsorted(late, "right")
 
+    def shortest_edge(self, early: float = -math.inf, late: float = math.inf) -> float:
+        """The length of the sharpest edge between two times, or infinity if there is none."""
+        within = (self.ends > early) & (self.starts < late)
+        return (self.ends[within] - self.starts[within]).min(initial=math.inf)
+
     def leakage(self, tolerance: float) -> float:
         """How far in Hz the sharpest edge spreads a signal."""
-        finite = np.isfinite(self.starts)
-        return _planck_bandwidth((self.ends[finite] - self.starts[finite]).min(initial=np.inf), tolerance)
+        return _planck_bandwidth(self.shortest_edge(), tolerance)
 
     def apply(self, segment: Segment, highest: float, tolerance: float) -> Iterator[Segment]:
         """Segments that sum to the gated signal, at frequencies of either sign up to ``highest``."""
@@ -54,10 +58,9 @@ class Gate(NamedTuple):
             if first % 2:
                 yield segment
             return
-        rate = 1 / segment.step
-        lowest, step, size = segment.lowest - rate / 2, segment.step / 2, 2 * segment.size
-        offsets = np.arange(size) * step
-        weights = np.full(size, float(first % 2))
+        rate, wide = 1 / segment.step, segment.widened()
+        offsets = np.arange(wide.size) * wide.step
+        weights = np.full(wide.size, float(first % 2))
         for edge in range(first, stop):
             start, end, sign = (
                 self.starts[edge] - segment.start,
@@ -70,9 +73,7 @@ class Gate(NamedTuple):
                 smooth = Ramp((start + end) / 2, _SIGMAS / (np.pi * rate), _SIGMAS)
                 weights += sign * smooth(offsets)
                 yield from _sharpen(segment, smooth, end - start, sign, highest, tolerance)
-        yield Segment(
-            segment.start, step, lowest, segment.resampled(segment.start, step, lowest, size) * weights
-        )
+        yield Segment(wide.start, wide.step, wide.lowest, wide.samples * weights)
 
 
 def planck_step(times: RealArray, start: RealArray | float, end: RealArray | float) -> RealArray:
@@ -83,8 +84,13 @@ def planck_step(times: RealArray, start: RealArray | float, end: RealArray | flo
     return np.where(times >= end, 1.0, np.where(times <= start, 0.0, rising))
 
 
+def planck_spectrum(frequencies: RealArray, length: float) -> RealArray:
+    """The envelope of a Planck step's spectrum, over that of a hard step."""
+    return np.exp(-np.sqrt(4 * np.pi * frequencies * length))
+
+
 def _planck_bandwidth(length: float, tolerance: float) -> float:
-    """A Planck step's spectrum falls as exp(-sqrt(4π f length)); this is where it is far below the tolerance."""
+    """Where ``planck_spectrum`` is far below the tolerance."""
     return math.log(1e-3 * tolerance) ** 2 / (10 * length) if length else math.inf
 
 

@@ -62,6 +62,11 @@ class Kernel(ABC):
         """
         return 1 - 0.17 * math.log(tolerance)
 
+    def gain_in_octave(self, lowest: float, early: float, late: float) -> float:
+        """About how much K multiplies the norm of a signal in the octave above ``lowest``, between two times."""
+        values = self.modulation(np.linspace(lowest, 2 * lowest, 16)[None], np.linspace(early, late, 16))
+        return math.sqrt(self.channels * np.mean(np.abs(values) ** 2))
+
     def arrival_delay(self, signal_times: RealArray) -> tuple[RealArray, RealArray] | None:
         """d and ḋ at the time t that solves t + d(t) = signal_times (section III F)."""
         lag = np.zeros_like(signal_times)

@@ -13,6 +13,7 @@ from .demand import Demand
 from .explicit import apply_explicit, complain_of_difference, sample_indices
 from .jobs import OVERHEAD, Job, batches, second_job
 from .kernel import Identity, Kernel
+from .leakage import tighten_for_edges
 from .methods import Banded, Method, TimeDomain
 from .output import Frequencies, Output
 from .panels import Panels
@@ -44,6 +45,8 @@ def solve(
     frequencies = output.frequencies = output.frequencies.up_to(cutoff)
     if frequencies.first < frequencies.stop:
         budget = Budget(tolerance, frequencies, log, 30.0 if isinstance(method, TimeDomain) else 1.0)
+        if problem.gate is not None:
+            tighten_for_edges(problem, problem.gate, cutoff, budget)
         _fill(problem, output, mirror, budget, method)
         if method is not None and not isinstance(method, Banded | TimeDomain) and problem.stages(0):
             _check_against_default(problem, output, budget, method)

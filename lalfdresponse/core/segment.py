@@ -3,7 +3,7 @@
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy.fft import fft
+from scipy.fft import fft, ifft
 
 from . import chebyshev
 from .arrays import ComplexArray, IntegerArray, RealArray
@@ -106,6 +106,13 @@ class Segment:
         coefficients[:, 0, 0] = -middle * (edges[1:] + edges[:-1]) / 2
         coefficients[:, 0, 1] = -middle * (edges[1:] - edges[:-1]) / 2
         return Panels(edges[:-1], edges[1:], np.zeros(count, np.int64), coefficients)
+
+    def widened(self) -> "Segment":
+        """The same signal in a band twice as wide. Unlike ``resampled`` it is exact, so adds nothing far from it."""
+        padded = np.pad(2 * fft(self.samples), ((0, 0), (self.size // 2,) * 2))
+        return Segment(
+            self.start, self.step / 2, self.lowest - 0.5 / self.step, ifft(padded, overwrite_x=True)
+        )
 
     def resampled(self, start: float, step: float, lowest: float, size: int) -> ComplexArray:
         """The samples of the same signal for a segment with another start, step and lowest frequency."""

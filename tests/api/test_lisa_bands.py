@@ -7,6 +7,7 @@ import lalfdresponse as fdr
 from tests.references import lisa_time_domain
 from tests.references.corners import as_array
 from tests.references.lal_modes import lal_polarizations, octave_errors, seconds
+from tests.references.lisa_windowed import WindowedResponse
 
 pytestmark = pytest.mark.filterwarnings("ignore::lalfdresponse.CalibrationWarning")
 T_MERGER = 2.5e7
@@ -69,3 +70,51 @@ def test_a_thousand_binaries_by_bands_and_by_the_expansion():
         worst = max(worst, octave_errors(banded, expanded, f).max())
     print(f"worst octave: {worst:.1e}")
     assert worst < 2e-5
+
+
+def windowed_source(seed):
+    """A reference from ten octaves below the ringdown or fewer, and seven ends and tapers of windows."""
+    binary, _, options = massive_binary(seed, ("IMRPhenomD", "IMRPhenomXAS", "IMRPhenomXHM")[seed % 3])
+    random, mass = np.random.default_rng(seed + 999), seconds(binary)
+    lowest = max(10 ** random.uniform(-4, -2.8) / mass, 1e-5)
+    edges = [
+        (10 ** random.uniform(1.7, 4.3) + taper * random.random(), taper)
+        for taper in (0, 0, 0, 30, 100, 300, 3000)
+    ]
+    return WindowedResponse(binary, lowest, 0.127 / mass, **options), edges
+
+
+def windowed(reference, edge, **options):
+    options |= {"epoch": T_MERGER, "window": reference.window(*edge), **reference.options}
+    return as_array(fdr.LISA().response(reference.binary, reference.frequencies, **options))
+
+
+def test_edges_after_the_merger_leave_the_lowest_octaves_alone():
+    reference, _ = windowed_source(43)
+    for edge in (1850, 0), (900, 30), (1000, 300), (31000, 30000):
+        assert reference.errors(windowed(reference, edge), reference.until(*edge)).max() < 1e-5
+
+
+def test_a_hard_edge_too_far_above_the_band_warns_and_a_taper_mends_it():
+    reference, _ = windowed_source(45)
+    with pytest.warns(fdr.AccuracyWarning, match="Lengthen the taper"):
+        windowed(reference, (2500, 0))
+    assert reference.errors(windowed(reference, (2500, 300)), reference.until(2500, 300)).max() < 1e-5
+
+
+@pytest.mark.campaign
+@pytest.mark.parametrize("seeds", [range(60), range(60, 120)])
+def test_many_edges_after_the_merger(seeds):
+    worst, warned = dict.fromkeys((1e-3, 1e-5, 1e-6), 0.0), dict.fromkeys((1e-3, 1e-5, 1e-6), 0)
+    for reference, edges in map(windowed_source, seeds):
+        for edge in edges:
+            expected = reference.until(*edge)
+            for tolerance in worst:
+                try:
+                    error = reference.errors(windowed(reference, edge, tolerance=tolerance), expected).max()
+                    worst[tolerance] = max(worst[tolerance], error / tolerance)
+                except fdr.AccuracyWarning:
+                    warned[tolerance] += 1
+    print("worst error over tolerance:", worst, "warnings:", warned)
+    assert max(worst[1e-3], worst[1e-5]) < 2
+    assert warned[1e-5] < 0.02 * 7 * len(seeds)
