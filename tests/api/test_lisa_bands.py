@@ -84,22 +84,36 @@ def windowed_source(seed):
     return WindowedResponse(binary, lowest, 0.127 / mass, **options), edges
 
 
-def windowed(reference, edge, **options):
-    options |= {"epoch": T_MERGER, "window": reference.window(*edge), **reference.options}
+def windowed(reference, window, **options):
+    options |= {"epoch": T_MERGER, "window": window, **reference.options}
     return as_array(fdr.LISA().response(reference.binary, reference.frequencies, **options))
+
+
+def edge_error(reference, end, taper):
+    return reference.errors(
+        windowed(reference, reference.window(end, taper)), reference.until(end, taper)
+    ).max()
 
 
 def test_edges_after_the_merger_leave_the_lowest_octaves_alone():
     reference, _ = windowed_source(43)
     for edge in (1850, 0), (900, 30), (1000, 300), (31000, 30000):
-        assert reference.errors(windowed(reference, edge), reference.until(*edge)).max() < 1e-5
+        assert edge_error(reference, *edge) < 1e-5
+
+
+def test_a_gap_over_the_merger():
+    reference, _ = windowed_source(43)
+    gap = [reference.window(end, 0).end for end in (-200, 1850)]
+    found = windowed(reference, fdr.Window(gaps=[gap]))
+    expected = reference.whole - reference.until(1850, 0) + reference.until(-200, 0)
+    assert reference.errors(found, expected).max() < 1e-5
 
 
 def test_a_hard_edge_too_far_above_the_band_warns_and_a_taper_mends_it():
     reference, _ = windowed_source(45)
     with pytest.warns(fdr.AccuracyWarning, match="Lengthen the taper"):
-        windowed(reference, (2500, 0))
-    assert reference.errors(windowed(reference, (2500, 300)), reference.until(2500, 300)).max() < 1e-5
+        windowed(reference, reference.window(2500, 0))
+    assert edge_error(reference, 2500, 300) < 1e-5
 
 
 @pytest.mark.campaign
@@ -108,10 +122,10 @@ def test_many_edges_after_the_merger(seeds):
     worst, warned = dict.fromkeys((1e-3, 1e-5, 1e-6), 0.0), dict.fromkeys((1e-3, 1e-5, 1e-6), 0)
     for reference, edges in map(windowed_source, seeds):
         for edge in edges:
-            expected = reference.until(*edge)
+            window, expected = reference.window(*edge), reference.until(*edge)
             for tolerance in worst:
                 try:
-                    error = reference.errors(windowed(reference, edge, tolerance=tolerance), expected).max()
+                    error = reference.errors(windowed(reference, window, tolerance=tolerance), expected).max()
                     worst[tolerance] = max(worst[tolerance], error / tolerance)
                 except fdr.AccuracyWarning:
                     warned[tolerance] += 1
