@@ -16,6 +16,8 @@ from .segment import Segment, fast_size
 
 _SIGMAS = 6.0
 _SHRINK = 8
+#: A Planck step is much like a Gaussian one of this many widths.
+_PLANCK_WIDTHS = 6
 
 
 class Gate(NamedTuple):
@@ -70,7 +72,9 @@ class Gate(NamedTuple):
             if _planck_bandwidth(end - start, tolerance) <= rate / 2:
                 weights += sign * planck_step(offsets, start, end)
             else:
-                smooth = Ramp((start + end) / 2, _SIGMAS / (np.pi * rate), _SIGMAS)
+                # A step sharper than the edge would leak far more, and the two parts would have to cancel.
+                width = max(_SIGMAS / (np.pi * rate), (end - start) / _PLANCK_WIDTHS)
+                smooth = Ramp((start + end) / 2, width, _SIGMAS)
                 weights += sign * smooth(offsets)
                 yield from _sharpen(segment, smooth, end - start, sign, highest, tolerance)
         yield Segment(wide.start, wide.step, wide.lowest, wide.samples * weights)

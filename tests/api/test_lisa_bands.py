@@ -89,9 +89,9 @@ def windowed(reference, window, **options):
     return as_array(fdr.LISA().response(reference.binary, reference.frequencies, **options))
 
 
-def edge_error(reference, end, taper):
+def edge_error(reference, end, taper, **options):
     return reference.errors(
-        windowed(reference, reference.window(end, taper)), reference.until(end, taper)
+        windowed(reference, reference.window(end, taper), **options), reference.until(end, taper)
     ).max()
 
 
@@ -99,6 +99,10 @@ def test_edges_after_the_merger_leave_the_lowest_octaves_alone():
     reference, _ = windowed_source(43)
     for edge in (1850, 0), (900, 30), (1000, 300), (31000, 30000):
         assert edge_error(reference, *edge) < 1e-5
+
+
+def test_a_short_taper_in_the_ringdown_at_a_tight_tolerance():
+    assert edge_error(windowed_source(43)[0], 78, 100, tolerance=1e-6) < 1e-6
 
 
 def test_a_gap_over_the_merger():
@@ -131,4 +135,5 @@ def test_many_edges_after_the_merger(seeds):
                     warned[tolerance] += 1
     print("worst error over tolerance:", worst, "warnings:", warned)
     assert max(worst[1e-3], worst[1e-5]) < 2
+    assert worst[1e-6] < 2.5
     assert warned[1e-5] < 0.02 * 7 * len(seeds)
