@@ -11,6 +11,9 @@ from ..parameters.binary import Binary
 from .carrier import Carrier, ModeLabel, as_sequence, unwrap
 from .quasinormal import ringdown_pole
 
+#: Where LAL's finite differences straddle a jump of 2π, the 32 mode's whole phase is off by 5e13 rad or more.
+_BROKEN_PHASE = 1e12
+
 
 class PhenomXHM(Carrier):
     name = "IMRPhenomXHM"
@@ -54,15 +57,19 @@ class PhenomXHM(Carrier):
             lead = frequencies[:1] * (0.5 * min(frequencies[-1, -1], 0.01 / self.mass) / frequencies[0, -1])
             amplitude, phase = self._generate(label, np.concatenate((lead, frequencies)))
             return amplitude[1:], phase[1:]
-        # The 32 mode is joined by finite differences, whose rounding moves it by up to 1e-3 with phi_ref.
-        # To round as LAL's own waveform does, it is made at the binary's phi_ref and turned back.
-        phi_ref = binary.phi_ref if label == (3, 2) else 0.0
         arguments = (
             as_sequence(frequencies), label[0], -label[1], *self.kilograms, 0.0, 0.0, first, 0.0, 0.0, second,
-            self.metres, phi_ref, binary.f_ref, None,
+            self.metres,
         )  # fmt: skip
-        amplitude = lalsimulation.SimIMRPhenomXHMAmplitude(*arguments).data.reshape(frequencies.shape)
-        phase = lalsimulation.SimIMRPhenomXHMPhase(*arguments).data.reshape(frequencies.shape)
+        # The 32 mode is joined by finite differences, whose rounding moves it by up to 1e-3 with phi_ref.
+        # To round as LAL's own waveform does, it is made at the binary's phi_ref and turned back.
+        phi_ref, f_ref = binary.phi_ref if label == (3, 2) else 0.0, binary.f_ref
+        amplitude = lalsimulation.SimIMRPhenomXHMAmplitude(*arguments, phi_ref, f_ref, None).data
+        phase = lalsimulation.SimIMRPhenomXHMPhase(*arguments, phi_ref, f_ref, None).data
+        if label == (3, 2) and abs(phase[-1]) > _BROKEN_PHASE:
+            phi_ref += 0.5  # any turn takes the differences off the cut
+            phase = lalsimulation.SimIMRPhenomXHMPhase(*arguments, phi_ref, f_ref, None).data
+        amplitude, phase = amplitude.reshape(frequencies.shape), phase.reshape(frequencies.shape)
         if label == (3, 2):  # LAL wraps the phase of the mixed ringdown
             start = (frequencies[:, -1] * self.mass).searchsorted(self._pole.real - 0.6 * self._pole.imag)
             unwrap(phase[start:], frequencies[start:])
