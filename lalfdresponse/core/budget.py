@@ -41,6 +41,8 @@ class Budget:
 
     #: Whether a later stage may carry errors into the band from outside it.
     is_leaky = False
+    #: The time to which bands that hold the merger must keep its tails.
+    latest = -math.inf
     level, _may_be_rounded = _NOTHING, False
 
     def __init__(

@@ -77,9 +77,8 @@ class Job(NamedTuple):
             # Only the merger's frequencies meet so wide a kernel, and past the ringdown there is nothing to shift.
             guard = min(guard, 0.2 * upper * kernel.overshoot(budget.tolerance))
             above = guard / 4
-        extent = Extent(
-            lower, upper, lower - guard, upper + above, band.early, band.late, margin, band.bandwidth
-        )
+        late = max(band.late, budget.latest) if band.late > 0 else band.late
+        extent = Extent(lower, upper, lower - guard, upper + above, band.early, late, margin, band.bandwidth)
         return cls(source, band, kernel, mode, extent)
 
     def stretch(self, samples: int) -> Stretch:

@@ -25,7 +25,7 @@ _ROUGH = 0.1
 
 
 def tighten_for_edges(problem: Problem, gate: Gate, cutoff: float, budget: Budget) -> None:
-    """Lower the budget's aim as far as an edge after the merger calls for, and complain if it cannot go so low."""
+    """Lower the budget's aim as far as an edge after the merger calls for, and keep the tails up to it."""
     kernel = problem.kernel
     if kernel is None or not kernel.delay_spread:
         return
@@ -43,6 +43,9 @@ def tighten_for_edges(problem: Problem, gate: Gate, cutoff: float, budget: Budge
         return
     aims = budget.promise * sizes[: sizes.argmax() + 1] / carried
     budget.tighten(float(aims[0]))
+    last_edge = np.minimum(gate.ends[gate.starts < late][-1:], late)
+    delays = kernel.arrival_delay(last_edge)
+    budget.latest = float(last_edge[0] + (delays[0][0] if delays else 0.0)) + kernel.delay_spread
     if aims[0] < _WARNED_BELOW:
         budget.complain(
             0.0,

@@ -105,6 +105,10 @@ def test_a_short_taper_in_the_ringdown_at_a_tight_tolerance():
     assert edge_error(windowed_source(43)[0], 78, 100, tolerance=1e-6) < 1e-6
 
 
+def test_the_mergers_tails_reach_a_hard_edge():
+    assert edge_error(windowed_source(94)[0], 1804, 0) < 1e-5
+
+
 def test_a_gap_over_the_merger():
     reference, _ = windowed_source(43)
     gap = [reference.window(end, 0).end for end in (-200, 1850)]
@@ -134,6 +138,5 @@ def test_many_edges_after_the_merger(seeds):
                 except fdr.AccuracyWarning:
                     warned[tolerance] += 1
     print("worst error over tolerance:", worst, "warnings:", warned)
-    assert max(worst[1e-3], worst[1e-5]) < 2
-    assert worst[1e-6] < 2.5
+    assert max(worst.values()) < 2
     assert warned[1e-5] < 0.02 * 7 * len(seeds)
