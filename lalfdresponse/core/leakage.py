@@ -13,8 +13,9 @@ from .gate import Gate, planck_spectrum
 from .problem import Problem
 from .signal import Signal
 
-#: The times around the merger at which an edge counts, in cycles of the cutoff frequency.
-_EARLIEST, _LATEST = -100.0, 6000.0
+#: The times after the merger at which an edge counts, in cycles of the cutoff frequency. An earlier one spreads
+#: the signal itself, which hides the errors.
+_EARLIEST, _LATEST = 4.0, 6000.0
 #: A measured bound on the part of the merger's error that an edge carries to low frequencies.
 _CARRIED = 0.01
 #: The bound has a factor of two to spare, and the tolerance another.
@@ -31,7 +32,7 @@ def tighten_for_edges(problem: Problem, gate: Gate, cutoff: float, budget: Budge
         return
     merger = Boxes(*np.array([[0.0], [cutoff], [_EARLIEST / cutoff], [_LATEST / cutoff]]))
     _, _, (early,), (late,) = merger.through(kernel, _ROUGH)[0]
-    length = gate.shortest_edge(early, late)
+    length = gate.shortest_edge(early + kernel.delay_spread, late)
     if length == math.inf:
         return
     rough = Budget(_ROUGH, budget.frequencies)

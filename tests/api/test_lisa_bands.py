@@ -124,6 +124,10 @@ def test_a_hard_edge_too_far_above_the_band_warns_and_a_taper_mends_it():
     assert edge_error(reference, 2500, 300) < 1e-5
 
 
+def test_a_hard_edge_at_the_merger_needs_no_warning():
+    assert edge_error(windowed_source(45)[0], 0, 0) < 1e-5
+
+
 @pytest.mark.campaign
 @pytest.mark.parametrize("seeds", [range(60), range(60, 120)])
 def test_many_edges_after_the_merger(seeds):
