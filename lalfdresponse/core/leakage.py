@@ -16,9 +16,9 @@ from .signal import Signal
 #: The times after the merger at which an edge counts, in cycles of the cutoff frequency. An earlier one spreads
 #: the signal itself, which hides the errors.
 _EARLIEST, _LATEST = 4.0, 6000.0
-#: A measured bound on the part of the merger's error that an edge carries to low frequencies.
+#: A rough bound on the part of the merger's error that an edge carries to low frequencies.
 _CARRIED = 0.01
-#: The bound has a factor of two to spare, and the tolerance another.
+#: Errors seldom come near the bound, so an aim may be somewhat out of reach without a warning.
 _WARNED_BELOW = TIGHTEST / 4
 #: The tails come from junctions in the model, up to this many times below the ringdown.
 _JUNCTIONS_BELOW = 16
