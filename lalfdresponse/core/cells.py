@@ -171,10 +171,8 @@ def _describe(
             late = max(late, time + sigmas * length, outer + beyond)
             table[side, cell] = width
             # Near the merger one ramp can be so wide that it reaches past both ends of the other.
-            lowest, highest = (
-                min(lowest, frequency - sigmas * width),
-                max(highest, frequency + sigmas * width),
-            )
+            lowest = min(lowest, frequency - sigmas * width)
+            highest = max(highest, frequency + sigmas * width)
         table[2, cell], table[3, cell], table[4, cell], table[5, cell] = early, late, lowest, highest
         size = min(2 * sigmas * min(table[0, cell], table[1, cell]), 0.13 * lower[cell])
         ratio = (upper[cell] - lower[cell]) / max(size, 1e-13 * lower[cell])

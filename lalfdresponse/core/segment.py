@@ -109,7 +109,7 @@ class Segment:
 
     def widened(self) -> "Segment":
         """The same signal in a band twice as wide. Unlike ``resampled`` it is exact, so adds nothing far from it."""
-        padded = np.pad(2 * fft(self.samples), ((0, 0), (self.size // 2,) * 2))
+        padded = np.pad(self._conjugate_spectrum.conj() * (2 / self.step), ((0, 0), (self.size // 2,) * 2))
         return Segment(
             self.start, self.step / 2, self.lowest - 0.5 / self.step, ifft(padded, overwrite_x=True)
         )
