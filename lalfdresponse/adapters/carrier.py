@@ -4,7 +4,7 @@ import math
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import lal
 import numpy as np
@@ -156,12 +156,6 @@ def _edges(
         edges[count] = edge / mass
         count += 1
     return count
-
-
-def as_sequence(frequencies: RealArray) -> Any:
-    sequence = lal.CreateREAL8Vector(frequencies.size)
-    sequence.data[...] = frequencies.ravel()
-    return sequence
 
 
 @compiled

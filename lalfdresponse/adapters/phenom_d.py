@@ -2,9 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache
 
-import lal
 import lalsimulation
 import numpy as np
 
@@ -24,12 +22,11 @@ from ..core.lanes import (
     spread,
     with_sign,
 )
-from .carrier import Carrier, ModeLabel, as_sequence, unwrap
-from .quasinormal import ringdown_pole
+from .carrier import Carrier, ModeLabel, unwrap
+from .phenom_d_ringdown import peak_of, pole_of
 
 #: h~_{2,-2} over h~+ of a face-on binary.
 _MODE_FROM_PLUS = -math.sqrt(16 * math.pi / 5)
-_ETA_STEP, _SPIN_STEP = 0.01, 0.02
 
 
 class PhenomD(Carrier):
@@ -40,18 +37,14 @@ class PhenomD(Carrier):
 
     def landmarks(self, label: ModeLabel) -> tuple[Sequence[float], complex]:
         mass_1, mass_2, (spin_1, spin_2) = self.binary.mass_1, self.binary.mass_2, self.z_spins
-        pole = _pole(mass_1, mass_2, spin_1, spin_2)
-        return (
-            0.014,
-            0.018,
-            pole.real / 2,
-            _peak(pole, self.symmetric_mass_ratio, mass_1, mass_2, spin_1, spin_2),
-        ), pole
+        pole = pole_of(mass_1, mass_2, spin_1, spin_2)
+        peak = peak_of(pole, self.symmetric_mass_ratio, mass_1, mass_2, spin_1, spin_2)
+        return (0.014, 0.018, pole.real / 2, peak), pole
 
     def _generate(self, label: ModeLabel, frequencies: RealArray) -> tuple[RealArray, RealArray]:
         binary, (first, second), (spin_1, spin_2) = self.binary, self.kilograms, self.z_spins
         series = lalsimulation.SimIMRPhenomDFrequencySequence(
-            as_sequence(frequencies), 0.0, binary.f_ref, first, second, spin_1, spin_2, self.metres, None,
+            frequencies.ravel(), 0.0, binary.f_ref, first, second, spin_1, spin_2, self.metres, None,
             lalsimulation.NoNRT_V,
         )  # fmt: skip
         # LAL wraps a phase of up to 1e9 rad. TaylorF2's follows it closely enough to leave a slow remainder.
@@ -63,45 +56,6 @@ class PhenomD(Carrier):
         scale = math.pi * self.mass
         _split(series.data.data, frequencies, phasing.v, phasing.vlogv, scale, binary.f_ref, amplitude, phase)
         return amplitude, phase
-
-
-def _pole(mass_1: float, mass_2: float, spin_1: float, spin_2: float) -> complex:
-    final_mass = lalsimulation.SimPhenomUtilsIMRPhenomDFinalMass(mass_1, mass_2, spin_1, spin_2)
-    return (
-        ringdown_pole((2, 2), lalsimulation.SimIMRPhenomDFinalSpin(mass_1, mass_2, spin_1, spin_2))
-        / final_mass
-    )
-
-
-def _peak(pole: complex, eta: float, mass_1: float, mass_2: float, spin_1: float, spin_2: float) -> float:
-    """Mf of the amplitude's last junction, to 1e-3 of the damping rate.
-
-    LAL's call takes half as long as its waveform, since it builds two splines. But the peak's distance from the
-    pole depends on η and the reduced spin alone, so it is tabulated wherever it is smooth.
-    """
-    total = mass_1 + mass_2
-    spin = 0.5 * (spin_1 + spin_2 + (spin_1 - spin_2) * (mass_1 - mass_2) / total / (1 - 76 / 113 * eta))
-    if eta < 0.02 or spin > 0.8:
-        return lalsimulation.IMRPhenomDGetPeakFreq(mass_1, mass_2, spin_1, spin_2) * total * lal.MTSUN_SI
-    across, up = (0.25 - eta) / _ETA_STEP, (1 + spin) / _SPIN_STEP
-    column, row = int(across), int(up)
-    a, b, c, d = _peak_cell(column, row)
-    return pole.real + pole.imag * (a + (across - column) * (b + (up - row) * d) + (up - row) * c)
-
-
-@cache
-def _peak_cell(column: int, row: int) -> tuple[float, float, float, float]:
-    """The terms of a bilinear interpolation."""
-    a, b, c, d = (_peak_offset(column + i, row + j) for j in (0, 1) for i in (0, 1))
-    return a, b - a, c - a, a - b - c + d
-
-
-@cache
-def _peak_offset(column: int, row: int) -> float:
-    asymmetry, spin = math.sqrt(4 * column * _ETA_STEP), row * _SPIN_STEP - 1
-    arguments = (1 + asymmetry) / 2, (1 - asymmetry) / 2, spin, spin
-    pole = _pole(*arguments)
-    return (lalsimulation.IMRPhenomDGetPeakFreq(*arguments) * lal.MTSUN_SI - pole.real) / pole.imag
 
 
 @inlined

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.arrays import RealArray
 from ..parameters.binary import Binary
-from .carrier import Carrier, ModeLabel, as_sequence, unwrap
+from .carrier import Carrier, ModeLabel, unwrap
 from .quasinormal import ringdown_pole
 
 #: Where LAL's finite differences straddle a jump of 2π, the 32 mode's whole phase is off by 5e13 rad or more.
@@ -58,7 +58,7 @@ class PhenomXHM(Carrier):
             amplitude, phase = self._generate(label, np.concatenate((lead, frequencies)))
             return amplitude[1:], phase[1:]
         arguments = (
-            as_sequence(frequencies), label[0], -label[1], *self.kilograms, 0.0, 0.0, first, 0.0, 0.0, second,
+            frequencies.ravel(), label[0], -label[1], *self.kilograms, 0.0, 0.0, first, 0.0, 0.0, second,
             self.metres,
         )  # fmt: skip
         # The 32 mode is joined by finite differences, whose rounding moves it by up to 1e-3 with phi_ref.

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from .arrays import ComplexArray, RealArray
-from .compiled import compiled
 from .errors import InputError
 
 
@@ -32,6 +31,8 @@ class Kernel(ABC):
     #: bandwidth that is K's own and not d's.
     harmonic: float = 0.0
     own_share: float = 1.0
+    #: Where ``bandwidth`` is this times |f|, plus ``harmonic``, at all times, loops need not come back to ask.
+    doppler: float | None = None
 
     @abstractmethod
     def modulation(self, frequencies: RealArray, times: RealArray) -> ComplexArray:
@@ -114,19 +115,6 @@ class Kernel(ABC):
         if found is None:
             return values
         return values * np.exp(2j * math.pi * frequencies * (found[0] - reference))
-
-
-def doppler_bandwidth(frequencies: RealArray, speed: float, harmonic: float) -> RealArray:
-    """speed |f| + harmonic. For the few frequencies of one call, numpy's overhead would be most of it."""
-    values = frequencies.copy()
-    _doppler_bandwidth(values.ravel(), speed, harmonic)
-    return values
-
-
-@compiled
-def _doppler_bandwidth(values: RealArray, speed: float, harmonic: float) -> None:
-    for i in range(values.size):
-        values[i] = speed * abs(values[i]) + harmonic
 
 
 class SideBySide(Kernel):

@@ -23,8 +23,10 @@ MAXIMUM_ORDER = 6
 ORDER, DELAY_ORDER, BANDWIDTH, EARLY, LATE, TIMESCALE = range(6)
 # Then its patch, and for each probe the sizes of the Taylor terms of the phase and of the amplitude.
 PATCH, _SIZES = 6, 7
+# Then the probes' frequencies, the first and last times that they reach, and the kernel's bandwidths there.
+_FREQUENCIES, _STARTS, _ENDS, _BANDWIDTHS = range(37, 49, 3)
 # A mode's components share one shape: they are the WEIGHTS, real and imaginary in turn, times the row SHAPE.
-SHAPE, WEIGHTS = 37, 38
+SHAPE, WEIGHTS = 49, 50
 # The columns of a panel's nulls: the STEEPNESS that multiplies its estimated errors, if above 1, and four SUMS.
 STEEPNESS, SUMS = 0, 1
 
@@ -46,13 +48,12 @@ def choose_orders(
 ) -> tuple[RealArray, bool]:
     """The needs of intervals within the panels ``index``, and whether each has an order."""
     panel_lower, panel_upper, _, coefficients = panels
-    needs, count = np.empty((len(index), WEIGHTS + coefficients.shape[1] - 1)), len(index) * _PROBES
-    probes, early, late = np.empty(count), np.empty(count), np.empty(count)
-    _survey(panel_lower, panel_upper, coefficients, lower, upper, index, needs, probes, early, late)
-    bandwidth = kernel.bandwidth(probes, early, late)
-    return needs, _orders(
-        needs, probes, bandwidth, index, nulls, kernel.delay_spread, budget.level, budget.tolerance
-    )
+    needs, doppler = np.empty((len(index), WEIGHTS + coefficients.shape[1] - 1)), kernel.doppler
+    _survey(panel_lower, panel_upper, coefficients, lower, upper, index, doppler or 0.0, kernel.harmonic, needs)
+    if doppler is None:
+        probes = (needs[:, first : first + _PROBES].ravel() for first in (_FREQUENCIES, _STARTS, _ENDS))
+        needs[:, _BANDWIDTHS:SHAPE] = kernel.bandwidth(*probes).reshape(-1, _PROBES)
+    return needs, _orders(needs, index, nulls, kernel.delay_spread, budget.level, budget.tolerance)
 
 
 @inlined
@@ -78,14 +79,13 @@ def _survey(
     lower: RealArray,
     upper: RealArray,
     index: IntegerArray,
+    doppler: float,
+    harmonic: float,
     needs: RealArray,
-    probes: RealArray,
-    early: RealArray,
-    late: RealArray,
 ) -> None:
-    """Fill in the needs that depend on the mode alone.
+    """Fill in the needs that depend on the mode alone, and the bandwidths of a kernel with this ``doppler``.
 
-    Each probe gets its frequency, and the times from its neighbours' t_f to as far as the highest order reaches.
+    A probe's times run from its neighbours' t_f to as far as the highest order reaches.
     """
     rows, found = coefficients.shape[1], scratch(_FOUND_ROWS)
     for interval in range(lower.size):
@@ -111,19 +111,18 @@ def _survey(
         # An amplitude that is all noise must not send the kernel to the ends of time.
         reach = (MAXIMUM_ORDER + 0.5) * min(timescale, math.sqrt(largest(found[2])) + 100 / lower[interval])
         for k in range(_PROBES):
-            probe, node = interval * _PROBES + k, k * (NODES - 1) // 2
+            node = k * (NODES - 1) // 2
             for n in range(2 * TERMS):
                 need[0, _SIZES + 2 * TERMS * k + n] = found[n, node]
             own, middle = found[_TIME, node], found[_TIME, (NODES - 1) // 2]
-            probes[probe] = found[_FREQUENCY, node]
-            early[probe], late[probe] = min(own, middle) - reach, max(own, middle) + reach
+            need[0, _FREQUENCIES + k] = found[_FREQUENCY, node]
+            need[0, _STARTS + k], need[0, _ENDS + k] = min(own, middle) - reach, max(own, middle) + reach
+            need[0, _BANDWIDTHS + k] = doppler * abs(found[_FREQUENCY, node]) + harmonic
 
 
 @compiled
 def _orders(
     needs: RealArray,
-    frequencies: RealArray,
-    bandwidth: RealArray,
     index: IntegerArray,
     nulls: RealArray,
     delay_spread: float,
@@ -135,16 +134,17 @@ def _orders(
     converges = True
     for interval in range(index.size):
         highest, delay_order, widest, steepness = 1, 1, 0.0, max(nulls[index[interval], STEEPNESS], 1.0)
-        for probe in range(interval * _PROBES, (interval + 1) * _PROBES):
-            shift, power = bandwidth[probe], 1.0
+        for probe in range(_PROBES):
+            frequency = needs[interval, _FREQUENCIES + probe]
+            shift, power = needs[interval, _BANDWIDTHS + probe], 1.0
             widest = max(widest, shift)
-            allowed = _SHARE * tolerance * level_at(level, frequencies[probe]) / steepness
-            sizes = rows_of(needs, interval * needs.shape[1] + _SIZES + 2 * TERMS * (probe % _PROBES))
+            allowed = _SHARE * tolerance * level_at(level, frequency) / steepness
+            sizes = rows_of(needs, interval * needs.shape[1] + _SIZES + 2 * TERMS * probe)
             for n in range(TERMS):
                 exponent[0, n], amplitude[0, n] = sizes[0, n] * power, sizes[0, TERMS + n] * power
                 power *= shift
             # K may grow as fast as f⁴, and turns with its own delays.
-            ratio, size = shift / frequencies[probe], amplitude[0, 0]
+            ratio, size = shift / frequency, amplitude[0, 0]
             linear = exponent[0, 1] = 4 * ratio + 2 * np.pi * delay_spread * shift if delay_spread else 0.0
             # No order mends these: a junction of the model within the bandwidth, and terms not in the series.
             floor = 8 * ratio * ratio * math.sqrt(ratio) + exponent[0, 4] * math.sqrt(

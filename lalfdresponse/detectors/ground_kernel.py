@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.arrays import ComplexArray, RealArray
 from ..core.compiled import compiled, cos_sin, inlined, phasor
-from ..core.kernel import Kernel, doppler_bandwidth
+from ..core.kernel import Kernel
 from .rows import Rows, address, scale
 from .sites import ARMS, LIGHT_TIME, VERTEX, WEIGHTS
 
@@ -35,7 +35,7 @@ class GroundKernel(Kernel):
         rows = sites.tolist()
         self.delay_spread = max(math.hypot(*row[VERTEX:ARMS]) + row[LIGHT_TIME] for row in rows)
         lever = max(math.hypot(row[VERTEX], row[VERTEX + 1]) + row[LIGHT_TIME] for row in rows)
-        self._doppler = math.tau * _TURNS_PER_SECOND * lever * math.hypot(axes[2, 0], axes[2, 1])
+        self.doppler: float = math.tau * _TURNS_PER_SECOND * lever * math.hypot(axes[2, 0], axes[2, 1])
 
     def modulation(self, frequencies: RealArray, times: RealArray) -> ComplexArray:
         out = np.empty((self.channels, 2, *frequencies.shape), complex)
@@ -44,7 +44,7 @@ class GroundKernel(Kernel):
         return out
 
     def bandwidth(self, frequencies: RealArray, start: RealArray, end: RealArray) -> RealArray:
-        return doppler_bandwidth(frequencies, self._doppler, self.harmonic)
+        return self.doppler * np.abs(frequencies) + self.harmonic
 
 
 @inlined

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import ComplexArray, RealArray
-from ..core.kernel import Kernel, doppler_bandwidth
+from ..core.kernel import Kernel
 from .lisa_loops import fill_delay, fill_modulation
 from .orbit_table import OrbitTable, Piece
 from .tdi import channel_weights
@@ -35,6 +35,7 @@ class LISAKernel(Kernel):
         self.delay_spread = self.lag + table.radius
         upward, (along, across) = abs(axes.item(8)), table.speeds
         self._doppler = abs(1 - upward * upward) ** 0.5 * along + upward * across + arms * table.flexing
+        self.doppler = None if table.span else self._doppler
 
     def modulation(self, frequencies: RealArray, times: RealArray) -> ComplexArray:
         (table, start, step), times, _ = self._table.lookup(times, self._origin)
@@ -46,8 +47,8 @@ class LISAKernel(Kernel):
         return out
 
     def bandwidth(self, frequencies: RealArray, start: RealArray, end: RealArray) -> RealArray:
-        values = doppler_bandwidth(frequencies, self._doppler, self.harmonic)
-        return values if self.period else values + self._table.harmonic_past_span(start, end, self._origin)
+        past_span = self._table.harmonic_past_span(start, end, self._origin)
+        return self._doppler * np.abs(frequencies) + self.harmonic + past_span
 
     def delay(self, times: RealArray) -> tuple[RealArray, RealArray]:
         piece, times, clock_rate = self._table.lookup(times, self._origin)
