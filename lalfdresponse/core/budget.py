@@ -39,12 +39,6 @@ class Stretch(NamedTuple):
 class Budget:
     """The tolerance of one call, measured against the level of the whole signal."""
 
-    #: Whether a later stage may carry errors into the band from outside it.
-    is_leaky = False
-    #: The time to which bands that hold the merger must keep its tails.
-    latest = -math.inf
-    level, _may_be_rounded = _NOTHING, False
-
     def __init__(
         self,
         tolerance: float,
@@ -55,6 +49,11 @@ class Budget:
         self.frequencies, self.log, self._asked = frequencies, log, tolerance
         self.lowest, self.highest = frequencies.lowest, frequencies.highest
         self.problems: dict[str, tuple[float, float]] = {}
+        self.level, self._may_be_rounded = _NOTHING, False
+        #: Whether a later stage may carry errors into the band from outside it.
+        self.is_leaky = False
+        #: The time to which bands that hold the merger must keep its tails.
+        self.latest = -math.inf
         if tolerance < TIGHTEST:
             self.complain(0.0, math.inf, f"the transform is good to about {TIGHTEST:g} at best.")
             tolerance = TIGHTEST

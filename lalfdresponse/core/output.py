@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 import numba
 import numpy as np
@@ -15,14 +15,19 @@ from .lanes import ceiling
 _UNIFORM, _COMPLEX = np.empty(0), np.dtype(complex)
 
 
-class Frequencies(NamedTuple):
+class Frequencies:
     """Increasing frequencies, for indices from ``first`` to ``stop``: ``values``, or origin + index step."""
 
-    values: RealArray
-    origin: float
-    step: float
-    first: int
-    stop: int
+    __slots__ = ("first", "highest", "lowest", "origin", "step", "stop", "values")
+
+    def __init__(self, values: RealArray, origin: float, step: float, first: int, stop: int) -> None:
+        self.values, self.origin, self.step, self.first, self.stop = values, origin, step, first, stop
+        if step:
+            self.lowest, self.highest = origin + first * step, origin + (stop - 1) * step
+        elif first < stop:
+            self.lowest, self.highest = values.item(first), values.item(stop - 1)
+        else:
+            self.lowest, self.highest = math.inf, -math.inf
 
     @classmethod
     def uniform(cls, origin: float, step: float, first: int, stop: int) -> "Frequencies":
@@ -36,20 +41,19 @@ class Frequencies(NamedTuple):
         return self.origin + index * self.step if self.step else self.values[index]
 
     @property
-    def lowest(self) -> float:
-        return self.origin + self.first * self.step if self.step else self.values.item(self.first)
-
-    @property
-    def highest(self) -> float:
-        return self.origin + (self.stop - 1) * self.step if self.step else self.values.item(self.stop - 1)
+    def parts(self) -> tuple[RealArray, float, float, int, int]:
+        """As compiled loops take them."""
+        return self.values, self.origin, self.step, self.first, self.stop
 
     def up_to(self, limit: float) -> "Frequencies":
         """Those at or below ``limit``. There may be none."""
         if self.highest <= limit:
             return self
         if self.step:
-            return self._replace(stop=max(self.first, math.floor((limit - self.origin) / self.step) + 1))
-        return self._replace(stop=max(self.first, int(np.searchsorted(self.values, limit, "right"))))
+            stop = math.floor((limit - self.origin) / self.step) + 1
+        else:
+            stop = int(np.searchsorted(self.values, limit, "right"))
+        return Frequencies(self.values, self.origin, self.step, self.first, max(self.first, stop))
 
     def _indices_between(self, lower: float, upper: float) -> tuple[int, int]:
         if self.step:
@@ -69,7 +73,7 @@ class Frequencies(NamedTuple):
     def touches(self, lower: RealArray, upper: RealArray) -> Mask:
         """Which intervals hold one of the frequencies, or its negative, onto which a real signal's fold."""
         result = np.empty(len(lower), bool)
-        _touches(*self, lower, upper, result)
+        _touches(*self.parts, lower, upper, result)
         return result
 
 
@@ -79,11 +83,12 @@ class Output:
     Their contents are arbitrary until a piece is added or ``clear`` is called.
     """
 
-    #: The relative error that filling in panels may make.
-    error = 5e-9
+    __slots__ = ("addresses", "error", "frequencies", "is_blank", "rows", "size")
 
     def __init__(self, frequencies: Frequencies, rows: Sequence[ComplexArray] | ComplexArray) -> None:
         self.frequencies, self.rows, self.is_blank = frequencies, rows, True
+        #: The relative error that filling in panels may make.
+        self.error = 5e-9
         # Addresses let one compiled signature write to any number of separate arrays.
         self.addresses, index = np.empty(len(rows), np.int64), 0
         blocks = (rows,) if type(rows) is np.ndarray else [row[None] for row in rows]

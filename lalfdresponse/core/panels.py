@@ -1,7 +1,7 @@
 """Modes as smooth amplitudes and phases, held as polynomials on panels of frequency."""
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,7 +16,8 @@ from .output import Output
 TERMS = 5
 
 
-class Panels(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Panels:
     """The sum over panels of a(f) exp(2πi φ(f)), each for lower <= f < upper.
 
     ``coefficients`` has shape (panels, 1 + 2 components, NODES), in powers of x from -1 to 1 across a panel.
@@ -41,14 +42,14 @@ class Panels(NamedTuple):
         return [self.select(slice(bounds[mode], bounds[mode + 1])) for mode in range(count)]
 
     def add_to(self, output: Output, delay: float = 0.0) -> None:
-        (lower, upper, _, coefficients), (values, origin, step, first, stop) = self, output.frequencies
-        count, rows, _ = coefficients.shape
+        frequencies, (count, rows, _) = output.frequencies, self.coefficients.shape
         if len(output.addresses) != rows // 2:
             raise TypeError("The output needs one row for each component.")
         blank, output.is_blank = output.size * output.is_blank, False
         add_panels(
-            lower, upper, coefficients, float(delay), values, origin, step, first, stop, output.addresses, blank,
-            output.error, np.empty((rows, NODES)), np.empty((count, 2), np.int64),
+            self.lower, self.upper, self.coefficients, float(delay), frequencies.values, frequencies.origin,
+            frequencies.step, frequencies.first, frequencies.stop, output.addresses, blank, output.error,
+            np.empty((rows, NODES)), np.empty((count, 2), np.int64),
         )  # fmt: skip
 
     def locate(self, frequencies: RealArray) -> IntegerArray:

@@ -1,7 +1,7 @@
 """What the core is asked to compute."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from .arrays import ComplexArray
 from .gate import Gate
@@ -9,7 +9,8 @@ from .kernel import Kernel
 from .signal import ModeModel
 
 
-class Problem(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Problem:
     """gate × kernel[Σ mode_kernels[i][weights[i] mode i]], where any of the three may be left out.
 
     ``is_real`` adds the conjugate signal, whose spectrum reaches f > 0 only where a kernel is very wide.

@@ -85,7 +85,7 @@ class Segment:
         output.clear()
         _add_table(
             self.table.view(float), _KERNEL, self.lowest, self.start, self.size * self.step / 2, float(delay), sign,
-            *output.frequencies, output.addresses,
+            *output.frequencies.parts, output.addresses,
         )  # fmt: skip
 
     def _as_panels(self, lower: float, upper: float, count: int, is_folded: bool) -> Panels:

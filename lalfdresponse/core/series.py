@@ -51,7 +51,7 @@ def apply_series(panels: Panels, kernel: Kernel, budget: Budget) -> Panels:
             panels, series.attempt, lower[:count], upper[:count], parent[:count], budget
         )
     if budget.log is not None:
-        needs, _ = choose_orders(panels, *response[:2], origins, series.nulls, kernel, budget)
+        needs, _ = choose_orders(panels, response.lower, response.upper, origins, series.nulls, kernel, budget)
         columns = response.mode, response.lower, response.upper, needs[:, ORDER].astype(int)
         for mode, start, end, order in zip(*(column.tolist() for column in columns), strict=True):
             budget.log.append(Stretch(mode, type(kernel).__name__, start, end, "Perturbative", order, NODES))
@@ -61,10 +61,9 @@ def apply_series(panels: Panels, kernel: Kernel, budget: Budget) -> Panels:
 class _Series:
     """The attempts at a response, and what they measure of the kernel's steepness on each panel."""
 
-    is_first, is_steep = True, False
-
     def __init__(self, panels: Panels, kernel: Kernel, budget: Budget) -> None:
         self.panels, self.kernel, self.budget = panels, kernel, budget
+        self.is_first, self.is_steep = True, False
         self.nulls = np.zeros((len(panels.lower), SUMS + 4))
 
     def attempt(self, lower: RealArray, upper: RealArray, parent: IntegerArray) -> Attempt:
@@ -81,7 +80,7 @@ class _Series:
         return found
 
     def _respond(self, lower: RealArray, upper: RealArray, parent: IntegerArray, needs: RealArray) -> Attempt:
-        kernel, (panel_lower, panel_upper, _, coefficients) = self.kernel, self.panels
+        kernel, panels = self.kernel, self.panels
         # It may be its patch that an interval failed by, so each part gets a finer one to itself.
         error = min(self.budget.tolerance, _LOOSEST) * (_FIRST_PATCHES if self.is_first else _LATER_PATCHES)
         patches, terms = sample_patches(kernel, lower, upper, needs, error, self.is_first)
@@ -92,7 +91,7 @@ class _Series:
                 raise DivergenceError(lower[is_missed], upper[is_missed])
         values, notes = np.empty((len(lower), 1 + 2 * kernel.channels, NODES)), np.empty((len(lower), NOTES))
         self.is_steep |= expand_on_patches(
-            panel_lower, panel_upper, coefficients, lower, upper, parent, needs, patches, terms,
+            panels.lower, panels.upper, panels.coefficients, lower, upper, parent, needs, patches, terms,
             kernel.delay_spread, self.nulls, values, notes,
         )  # fmt: skip
         if kernel.is_estimated:

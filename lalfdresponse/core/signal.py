@@ -90,7 +90,8 @@ class Signal:
 
     def _silence(self) -> None:
         """Zero the panels too weak to matter. They pass with any phase, and a wild t_f would stretch their bands."""
-        lower, upper, modes, coefficients = self.panels
+        lower, upper, modes = self.panels.lower, self.panels.upper, self.panels.mode
+        coefficients = self.panels.coefficients
         is_silent = np.empty(len(lower), bool)
         if not _find_silent(lower, coefficients, self.budget.level, self.budget.tolerance, is_silent):
             return

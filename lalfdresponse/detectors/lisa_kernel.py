@@ -38,11 +38,14 @@ class LISAKernel(Kernel):
         self.doppler = None if table.span else self._doppler
 
     def modulation(self, frequencies: RealArray, times: RealArray) -> ComplexArray:
+        return self._sample(frequencies, times, _NOWHERE, _NOWHERE)
+
+    def _sample(self, frequencies: RealArray, times: RealArray, delay: RealArray, rate: RealArray) -> ComplexArray:
         (table, start, step), times, _ = self._table.lookup(times, self._origin)
         out = np.empty((self.channels, 2, len(frequencies), len(times)), complex)
         fill_modulation(
             table, start, step, times, np.ascontiguousarray(frequencies, float), self._axes, self.lag,
-            self._generation, self._links, self._weights, out,
+            self._generation, self._links, self._weights, out, delay, rate,
         )  # fmt: skip
         return out
 
@@ -52,26 +55,25 @@ class LISAKernel(Kernel):
 
     def delay(self, times: RealArray) -> tuple[RealArray, RealArray]:
         piece, times, clock_rate = self._table.lookup(times, self._origin)
-        delay, rate = np.empty(times.shape), np.empty(times.shape)
-        fill_delay(*piece, times, self._axes, self.lag, delay, rate, _NOWHERE)
+        delay, rate = self._delays(piece, times, False)
         return delay, rate if clock_rate is None else rate * clock_rate
 
     def arrival_delay(self, signal_times: RealArray) -> tuple[RealArray, RealArray] | None:
         piece, times, clock_rate = self._table.lookup(signal_times, self._origin)
-        return self._arrivals(piece, times)[:2] if clock_rate is None else super().arrival_delay(signal_times)
+        return self._delays(piece, times, True) if clock_rate is None else super().arrival_delay(signal_times)
 
     def on_arrival(
         self, frequencies: RealArray, signal_times: RealArray
     ) -> tuple[ComplexArray, RealArray, RealArray]:
         if not self.period:  # its table is read at other times than the signal's
             return super().on_arrival(frequencies, signal_times)
-        delay, rate, times = self._arrivals(self._table.lookup(signal_times, self._origin)[0], signal_times)
-        return self.modulation(frequencies, times), delay, rate
+        delay, rate = np.empty(len(signal_times)), np.empty(len(signal_times))
+        return self._sample(frequencies, signal_times, delay, rate), delay, rate
 
-    def _arrivals(self, piece: Piece, times: RealArray) -> tuple[RealArray, RealArray, RealArray]:
-        delay, rate, arrivals = np.empty(len(times)), np.empty(len(times)), np.empty(len(times))
-        fill_delay(piece[0], piece[1], piece[2], times, self._axes, self.lag, delay, rate, arrivals)
-        return delay, rate, arrivals
+    def _delays(self, piece: Piece, times: RealArray, on_arrival: bool) -> tuple[RealArray, RealArray]:
+        delay, rate = np.empty(len(times)), np.empty(len(times))
+        fill_delay(*piece, times, self._axes, self.lag, on_arrival, delay, rate)
+        return delay, rate
 
     def check_span(self, start: float, end: float) -> None:
         self._table.check_span(start + self._t_merger, end + self._t_merger)

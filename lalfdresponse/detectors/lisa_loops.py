@@ -3,7 +3,7 @@
 import math
 
 from ..core.arrays import ComplexArray, IntegerArray, RealArray
-from ..core.compiled import compiled, phasor
+from ..core.compiled import compiled, inlined, phasor
 from ..core.lanes import WIDTH, rows_of, scratch
 from .links import (
     ALONG_K,
@@ -25,6 +25,32 @@ from .tdi import AHEAD, BEHIND, REVERSE, TRIP_ROWS, fill_michelson, fill_round_t
 _ALL_GEOMETRY_ROWS, _ALL_TRANSFER_ROWS, _ALL_TRIP_ROWS = 6 * GEOMETRY_ROWS, 6 * TRANSFER_ROWS, 6 * TRIP_ROWS
 
 
+@inlined
+def _delay_at(
+    table: RealArray, start: float, step: float, time: float, axes: RealArray, lag: float, on_arrival: bool
+) -> tuple[float, float]:
+    """d = -k·x - lag of the centre, and its rate: at a time, or when the wave of that time arrives."""
+    index, edge = locate(time, start, step, len(table))
+    fraction, value, slope, curve, jerk = (time - edge) * (1.0 / step), 0.0, 0.0, 0.0, 0.0
+    polynomials, wave = rows_of(table, index * POWERS * 3 * WIDTH), rows_of(axes, 6)
+    for power in range(DEGREE, -1, -1):
+        jerk = jerk * fraction + curve
+        curve = curve * fraction + slope
+        slope = slope * fraction + value
+        term = 0.0
+        for axis in range(3):
+            term -= wave[0, axis] * polynomials[3 * power + axis, CENTRE]
+        value = value * fraction + term
+    value -= lag
+    # The wave arrives within minutes, so a cubic holds, and the root for a straight line is nearly right.
+    shift = -value / (step + slope) if on_arrival else 0.0
+    shift -= curve * shift * shift * (1.0 / step)
+    return (
+        value + shift * (slope + shift * (curve + shift * jerk)),
+        (slope + shift * (2.0 * curve + 3.0 * shift * jerk)) * (1.0 / step),
+    )
+
+
 @compiled
 def fill_delay(
     table: RealArray,
@@ -33,38 +59,12 @@ def fill_delay(
     times: RealArray,
     axes: RealArray,
     lag: float,
+    on_arrival: bool,
     delays: RealArray,
     rates: RealArray,
-    arrivals: RealArray,
 ) -> None:
-    """d = -k·x - lag of the centre, and its rate: at each time.
-
-    If there is room for ``arrivals``, they are when the wave of each time arrives, and d is taken there.
-    """
-    polynomial, held = allocate(1), -1
     for i in range(times.size):
-        index, edge = locate(times[i], start, step, len(table))
-        fraction = (times[i] - edge) * (1.0 / step)
-        if index != held:
-            held = index
-            for power in range(POWERS):
-                polynomial[power] = 0.0
-                for axis in range(3):
-                    polynomial[power] -= axes[2, axis] * table[index, power, axis, CENTRE]
-        value, slope, curve, jerk = polynomial[DEGREE], 0.0, 0.0, 0.0
-        for power in range(DEGREE - 1, -1, -1):
-            jerk = jerk * fraction + curve
-            curve = curve * fraction + slope
-            slope = slope * fraction + value
-            value = value * fraction + polynomial[power]
-        value -= lag
-        # The wave arrives within minutes, so a cubic holds, and the root for a straight line is nearly right.
-        shift = -value / (step + slope) if arrivals.size else 0.0
-        shift -= curve * shift * shift * (1.0 / step)
-        delays[i] = value + shift * (slope + shift * (curve + shift * jerk))
-        if arrivals.size:
-            arrivals[i] = times[i] - delays[i]
-        rates[i] = (slope + shift * (2.0 * curve + 3.0 * shift * jerk)) * (1.0 / step)
+        delays[i], rates[i] = _delay_at(table, start, step, times[i], axes, lag, on_arrival)
 
 
 @compiled
@@ -80,10 +80,13 @@ def fill_modulation(
     links: IntegerArray,
     weights: RealArray,
     out: ComplexArray,
+    delays: RealArray,
+    rates: RealArray,
 ) -> None:
     """Fill ``out`` (channel, polarization, m, n), a block of times at once. Generation 0 skips TDI.
 
-    The result is advanced by ``lag``, which the shared delay takes back.
+    The result is advanced by ``lag``, which the shared delay takes back. If there is room for ``delays`` and
+    ``rates``, they and the result are taken when the wave of each time arrives.
 
     The loops over times all stand here, where the compiler sees that their rows cannot overlap.
     """
@@ -96,9 +99,13 @@ def fill_modulation(
         count = min(BLOCK, size - first)
         lanes = (count + LANES - 1) & -LANES  # spare lanes are never used
         for i in range(count):
-            index, edge = locate(times[first + i], start, step, len(table))
+            time = times[first + i]
+            if delays.size:
+                delays[first + i], rates[first + i] = _delay_at(table, start, step, time, axes, lag, True)
+                time -= delays[first + i]
+            index, edge = locate(time, start, step, len(table))
             polynomials = rows_of(table, index * POWERS * 3 * WIDTH)
-            fill_orbit(polynomials, (times[first + i] - edge) * rate, rate, address(axes, 0), work, orbit, i)
+            fill_orbit(polynomials, (time - edge) * rate, rate, address(axes, 0), work, orbit, i)
         for link in range(6):
             for i in range(lanes):
                 fill_geometry(skip(orbit, 3 * link), skip(geometry, GEOMETRY_ROWS * link), i)
