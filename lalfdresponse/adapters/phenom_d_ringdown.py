@@ -52,7 +52,9 @@ def _cell(columns: int, column: int, row: int) -> RealArray | None:
     across, up = (np.add.outer((column, row), (1 + _POINTS) / 2) / columns).tolist()
     offsets = np.array([[_offset(_ETA_RANGE * x, y / 1.5 - 1) for y in up] for x in across])
     series = np.abs(_TO_SERIES @ offsets @ _TO_SERIES.T)
-    return _TO_POWERS @ offsets @ _TO_POWERS.T if series[-1].sum() + series[:, -1].sum() < _LAST_TERMS else None
+    return (
+        _TO_POWERS @ offsets @ _TO_POWERS.T if series[-1].sum() + series[:, -1].sum() < _LAST_TERMS else None
+    )
 
 
 def _offset(below_quarter: float, spin: float) -> float:

@@ -49,7 +49,9 @@ def choose_orders(
     """The needs of intervals within the panels ``index``, and whether each has an order."""
     coefficients, doppler = panels.coefficients, kernel.doppler
     needs = np.empty((len(index), WEIGHTS + coefficients.shape[1] - 1))
-    _survey(panels.lower, panels.upper, coefficients, lower, upper, index, doppler or 0.0, kernel.harmonic, needs)
+    _survey(
+        panels.lower, panels.upper, coefficients, lower, upper, index, doppler or 0.0, kernel.harmonic, needs
+    )
     if doppler is None:
         probes = (needs[:, first : first + _PROBES].ravel() for first in (_FREQUENCIES, _STARTS, _ENDS))
         needs[:, _BANDWIDTHS:SHAPE] = kernel.bandwidth(*probes).reshape(-1, _PROBES)

@@ -51,7 +51,9 @@ def apply_series(panels: Panels, kernel: Kernel, budget: Budget) -> Panels:
             panels, series.attempt, lower[:count], upper[:count], parent[:count], budget
         )
     if budget.log is not None:
-        needs, _ = choose_orders(panels, response.lower, response.upper, origins, series.nulls, kernel, budget)
+        needs, _ = choose_orders(
+            panels, response.lower, response.upper, origins, series.nulls, kernel, budget
+        )
         columns = response.mode, response.lower, response.upper, needs[:, ORDER].astype(int)
         for mode, start, end, order in zip(*(column.tolist() for column in columns), strict=True):
             budget.log.append(Stretch(mode, type(kernel).__name__, start, end, "Perturbative", order, NODES))

@@ -40,7 +40,9 @@ class LISAKernel(Kernel):
     def modulation(self, frequencies: RealArray, times: RealArray) -> ComplexArray:
         return self._sample(frequencies, times, _NOWHERE, _NOWHERE)
 
-    def _sample(self, frequencies: RealArray, times: RealArray, delay: RealArray, rate: RealArray) -> ComplexArray:
+    def _sample(
+        self, frequencies: RealArray, times: RealArray, delay: RealArray, rate: RealArray
+    ) -> ComplexArray:
         (table, start, step), times, _ = self._table.lookup(times, self._origin)
         out = np.empty((self.channels, 2, len(frequencies), len(times)), complex)
         fill_modulation(

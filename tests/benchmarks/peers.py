@@ -3,17 +3,16 @@
 import lal
 import lalsimulation
 
-SKY = {"longitude": 2.1, "latitude": 0.5, "psi": 0.4}
 
-
-def lisabeta_channels(binary, frequencies, t_merger, approximant, *, is_grid):
-    """A, E and T of generation 2, in lisabeta's own Fourier sign."""
+def lisabeta_channels(source, frequencies, approximant, *, is_grid):
+    """A, E and T of generation 2, in lisabeta's own Fourier sign. Off a grid, its factors are not multiplied out."""
     from lisabeta.lisa import lisa
 
+    binary, sky, t_merger = source
     parameters = {
         "m1": binary["mass_1"], "m2": binary["mass_2"], "chi1": binary["spin_1"][2], "chi2": binary["spin_2"][2],
         "dist": binary["distance"], "inc": binary["inclination"], "phi": -binary["phi_ref"], "Deltat": t_merger,
-        "lambda": SKY["longitude"], "beta": SKY["latitude"], "psi": SKY["psi"],
+        "lambda": sky["longitude"], "beta": sky["latitude"], "psi": sky["psi"],
     }  # fmt: skip
     options = {
         "minf": 1e-4, "maxf": 1.5e-2, "fref_for_phiref": binary["f_ref"], "TDI": "TDI2AET", "TDIrescaled": False,
@@ -32,12 +31,14 @@ def bbhx_generator():
         return None
     generator = BBHWaveformFD(amp_phase_kwargs={"run_phenomd": True}, force_backend="cpu")
 
-    def channels(binary, frequencies, t_merger):
+    def channels(source, frequencies):
+        binary, sky, t_merger = source
         return generator(
             binary["mass_1"], binary["mass_2"], binary["spin_1"][2], binary["spin_2"][2],
             binary["distance"] * 1e6 * lal.PC_SI, binary["phi_ref"], binary["f_ref"], binary["inclination"],
-            SKY["longitude"], SKY["latitude"], SKY["psi"], t_merger,
+            sky["longitude"], sky["latitude"], sky["psi"], t_merger,
             freqs=frequencies, modes=[(2, 2)], direct=False, fill=True, squeeze=True, length=256,
+            t_obs_end=2.0,  # by default it drops what comes after a year
         )  # fmt: skip
 
     return channels

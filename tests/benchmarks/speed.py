@@ -17,64 +17,48 @@ from typing import NamedTuple
 import numpy as np
 
 import lalfdresponse as fdr
-from tests.benchmarks import peers
+from tests.benchmarks import peers, sources
 from tests.references import lisa_time_domain
 from tests.references.corners import as_array
 from tests.references.lal_modes import lal_polarizations, worst_octave
 from tests.references.lisa_sources import frequency_at
 
-RANDOM = np.random.default_rng(0)
-T_MERGER = 2.5e7
-
 
 class Row(NamedTuple):
-    """``ours`` and ``peer`` take what ``draw`` gives. ``error`` measures ours; ``floor`` only writes the output."""
+    """``ours`` and ``peer`` take what ``named`` or ``random`` draws.
+
+    ``error`` measures ours, and ``floor`` only writes the output.
+    """
 
     name: str
     peer_name: str
     target: float
-    draw: Callable
+    named: Callable
+    random: Callable | None
     ours: Callable
     peer: Callable
     error: Callable | None = None
     floor: Callable | None = None
 
 
-def binaries(mass_1, mass_2, f_ref, in_plane):
-    def draw():
-        scale = 1 + 0.01 * RANDOM.random(2)
-        return {
-            "mass_1": mass_1 * scale[0], "mass_2": mass_2 * scale[1], "distance": 400.0, "inclination": 1.0,
-            "spin_1": (0.4 * in_plane, 0.2 * in_plane, 0.3), "spin_2": (0.1 * in_plane, 0.3 * in_plane, -0.2),
-            "phi_ref": 0.3, "f_ref": f_ref,
-        }  # fmt: skip
-
-    return draw
-
-
-def from_a_wide_prior(row):
-    """The row for binaries of 1e6 to 4e6 solar masses, mass ratios to 5 and z spins to 0.9. It has no target."""
-    random = np.random.default_rng(1)
+def over_many_masses(row):
+    """The row for random binaries of 1e6 to 4e6 solar masses. It has no target."""
 
     def draw():
-        total = 1e6 * 4 ** random.random()
-        ratio = random.uniform(1, 5)
-        spins = random.uniform(-0.9, 0.9, 2).tolist()
-        masses = {"mass_1": total * ratio / (1 + ratio), "mass_2": total / (1 + ratio)}
-        return row.draw() | masses | {"spin_1": (0.0, 0.0, spins[0]), "spin_2": (0.0, 0.0, spins[1])}
+        return sources.random_aligned(1e6 * 4 ** sources.RANDOM.random(), 1e-4)
 
-    return row._replace(name=row.name + ", wide prior", draw=draw, target=0)
+    return row._replace(name=row.name + ", 1e6 to 4e6", named=draw, random=None, target=0)
 
 
 def against_time_domain(call, grid):
     """The worst octave's error on 400 of the frequencies."""
 
-    def error(binary):
+    def error(source):
         f = getattr(grid, "frequencies", grid)
-        found = as_array(call(binary, grid))
+        found = as_array(call(source, grid))
         inside = np.flatnonzero(found[0])
         bins = np.unique(np.geomspace(inside[0] + 1, inside[-1] + 1, 400).round().astype(int) - 1)
-        return worst_octave(found[:, bins], as_array(call(binary, f[bins], method=fdr.TimeDomain())), f[bins])
+        return worst_octave(found[:, bins], as_array(call(source, f[bins], method=fdr.TimeDomain())), f[bins])
 
     return error
 
@@ -91,35 +75,30 @@ def massive(approximant, power, target, peer_name="lisabeta"):
     )
     f = grid.frequencies[grid.frequencies >= 1e-4] if power else grid
 
-    def call(binary, grid=grid, lisa=fdr.LISA(), **options):  # noqa: B008
-        sky = fdr.Sky.ecliptic(**peers.SKY)
+    def call(source, grid=grid, lisa=fdr.LISA(), **options):  # noqa: B008
+        binary, sky = fdr.Binary(**source.binary), fdr.Sky.ecliptic(**source.sky)
         return lisa.response(
-            fdr.Binary(**binary), grid, sky=sky, t_merger=T_MERGER, approximant=approximant, **options
+            binary, grid, sky=sky, t_merger=source.t_merger, approximant=approximant, **options
         )
 
     if peer_name == "lisabeta":
         ours = call
-        peer = partial(
-            peers.lisabeta_channels,
-            frequencies=f,
-            t_merger=T_MERGER,
-            approximant=approximant,
-            is_grid=bool(power),
-        )
+        peer = partial(peers.lisabeta_channels, frequencies=f, approximant=approximant, is_grid=bool(power))
     elif peer_name == "BBHx":
         generator = peers.bbhx_generator()
-        ours, peer = call, generator and (lambda binary: generator(binary, f, T_MERGER))
+        ours, peer = call, generator and partial(generator, frequencies=f)
     else:
         from lisaorbits import KeplerianOrbits
 
         keplerian = fdr.LISA(KeplerianOrbits())
-        ours, peer = lambda binary, *grid, **options: call(binary, *grid, lisa=keplerian, **options), call
+        ours, peer = lambda source, *grid, **options: call(source, *grid, lisa=keplerian, **options), call
     name = f"LISA {approximant}, " + (f"Δf = 2^{power} Hz" if power else "256 frequencies")
     name += ", Keplerian" * (peer_name == "the default orbit")
-    draw = binaries(1.2e6, 8e5, 1e-4, 0)
     return Row(
-        name, peer_name, target, draw, ours, peer, against_time_domain(ours, grid), only_writing(grid, 3)
-    )
+        name, peer_name, target,
+        partial(sources.named, 1.2e6, 8e5, 1e-4, precesses=False), partial(sources.random_aligned, 2e6, 1e-4),
+        ours, peer, against_time_domain(ours, grid), only_writing(grid, 3),
+    )  # fmt: skip
 
 
 def slow_binary():
@@ -127,83 +106,72 @@ def slow_binary():
     year, lisa = lisa_time_domain.YEAR, fdr.LISA()
     window, t_merger = fdr.Window(0, 4 * year, 1e6), np.rint(200 * year)
 
-    def peer(binary):
-        binary = fdr.Binary(**binary)
+    def peer(source):
+        binary = fdr.Binary(**source.binary)
         signal = lisa_time_domain.Signal(
-            lambda f: lal_polarizations(binary, f, "IMRPhenomD"), tuple(peers.SKY.values()), t_merger
+            lambda f: lal_polarizations(binary, f, "IMRPhenomD"), tuple(source.sky.values()), t_merger
         )
         band = frequency_at(binary, t_merger - np.array([-1, 5]) * year)
         return lisa_time_domain.response(signal, *band, window=window, heterodyne=True, guard=2e-5)
 
-    def draw():
-        binary = binaries(27, 23, 5e-3, 0)()
-        return binary, *peer(binary)
+    def with_reference(source):
+        return source, *peer(source)
 
     def ours(drawn):
-        sky = fdr.Sky.ecliptic(**peers.SKY)
+        binary, sky = fdr.Binary(**drawn[0].binary), fdr.Sky.ecliptic(**drawn[0].sky)
         return lisa.response(
-            fdr.Binary(**drawn[0]),
-            drawn[1],
-            sky=sky,
-            t_merger=t_merger,
-            approximant="IMRPhenomD",
-            window=window,
+            binary, drawn[1], sky=sky, t_merger=t_merger, approximant="IMRPhenomD", window=window
         )
 
     return Row(
-        "LISA M = 50 at 200 years, four years", "lisagwresponse + pytdi", 50, draw, ours,
-        lambda drawn: peer(drawn[0]), lambda drawn: lisa_time_domain.error(ours(drawn), drawn[2]),
+        "LISA M = 50 at 200 years, four years", "lisagwresponse + pytdi", 50,
+        lambda: with_reference(sources.named(27, 23, 5e-3, precesses=False)),
+        lambda: with_reference(sources.random_aligned(50, 5e-3)),
+        ours, lambda drawn: peer(drawn[0]), lambda drawn: lisa_time_domain.error(ours(drawn), drawn[2]),
+    )  # fmt: skip
+
+
+def on_the_ground(name, peer_name, target, masses, grid, approximant, peer):
+    def ours(source, grid=grid, **options):
+        return fdr.polarizations(fdr.Binary(**source.binary), grid, approximant, **options)
+
+    return Row(
+        name, peer_name, target,
+        partial(sources.named, *masses, 20.0, precesses=True), partial(sources.random_precessing, *masses, 20.0),
+        ours, lambda source: peer(source.binary), against_time_domain(ours, grid), only_writing(grid, 2),
     )  # fmt: skip
 
 
 def precessing(approximant, masses, duration, target):
-    grid = fdr.Grid(delta_f=1 / duration, f_min=20, f_max=2048)
     model = "IMRPhenomXPHM" if "XHM" in approximant else "IMRPhenomPv2"
-
-    def ours(binary, grid=grid, **options):
-        return fdr.polarizations(fdr.Binary(**binary), grid, approximant, **options)
-
-    return Row(
-        f"{approximant}, {masses[0]} + {masses[1]}, {duration} s",
-        model + "-SpinTaylor" * ("XHM" in approximant), target,
-        binaries(*masses, 20.0, 1), ours, lambda binary: peers.lal_precessing(binary, 1 / duration, model),
-        against_time_domain(ours, grid), only_writing(grid, 2),
+    return on_the_ground(
+        f"{approximant}, {masses[0]} + {masses[1]}, {duration} s", model + "-SpinTaylor" * ("XHM" in approximant),
+        target, masses, fdr.Grid(delta_f=1 / duration, f_min=20, f_max=2048), approximant,
+        partial(peers.lal_precessing, delta_f=1 / duration, approximant=model),
     )  # fmt: skip
+
+
+def first_call():
+    grid = fdr.Grid(delta_f=0.125, f_min=20, f_max=1024)
+    row = on_the_ground(
+        "MarsatBaker, first call", "SEOBNRv3", 1 / 1.2, (20, 10), grid, "MarsatBaker", peers.seobnrv3
+    )
+    return row._replace(floor=None)
 
 
 def likelihood(is_relative, target):
     truth, ours, peer = peers.bilby_likelihoods(is_relative)
 
     def draw():
-        return truth | {name: truth[name] * (1 + 1e-5 * RANDOM.normal()) for name in ("mass_1", "mass_2")}
+        return truth | {
+            name: truth[name] * (1 + 1e-5 * sources.RANDOM.normal()) for name in ("mass_1", "mass_2")
+        }
 
-    name = "bilby likelihood, 16 s, " + ("relative binning" if is_relative else "plain")
     return Row(
-        name,
-        "the same with XPHM-SpinTaylor",
-        target,
-        draw,
-        ours.log_likelihood_ratio,
-        peer.log_likelihood_ratio,
-    )
-
-
-def first_call():
-    grid = fdr.Grid(delta_f=0.125, f_min=20, f_max=1024)
-
-    def ours(binary, grid=grid, **options):
-        return fdr.polarizations(fdr.Binary(**binary), grid, "MarsatBaker", **options)
-
-    draw = binaries(20, 10, 20.0, 1)
-    return Row(
-        "MarsatBaker, first call",
-        "SEOBNRv3",
-        1 / 1.2,
-        draw,
-        ours,
-        peers.seobnrv3,
-        against_time_domain(ours, grid),
-    )
+        "bilby likelihood, 16 s, " + ("relative binning" if is_relative else "plain"),
+        "the same with XPHM-SpinTaylor", target, draw, lambda: draw() | sources.random_bilby_spins(),
+        ours.log_likelihood_ratio, peer.log_likelihood_ratio,
+    )  # fmt: skip
 
 
 ROWS = {
@@ -213,8 +181,8 @@ ROWS = {
     "lisa phenomd sparse": lambda: massive("IMRPhenomD", None, 1),
     "lisa xhm dense": lambda: massive("IMRPhenomXHM", -25, 12),
     "lisa xhm sparse": lambda: massive("IMRPhenomXHM", None, 1),
-    "lisa phenomd sparse wide": lambda: from_a_wide_prior(massive("IMRPhenomD", None, 1)),
-    "lisa xhm sparse wide": lambda: from_a_wide_prior(massive("IMRPhenomXHM", None, 1)),
+    "lisa phenomd sparse wide": lambda: over_many_masses(massive("IMRPhenomD", None, 1)),
+    "lisa xhm sparse wide": lambda: over_many_masses(massive("IMRPhenomXHM", None, 1)),
     "lisa keplerian": lambda: massive("IMRPhenomD", None, 0.5, "the default orbit"),
     "lisa slow": slow_binary,
     "precession xhm 4": lambda: precessing("FDRPhenomXHM_PN", (36, 29), 4, 2),
@@ -242,31 +210,34 @@ def median_times(draw, *functions, seconds=5.0):
     return 1e3 * np.median(rounds[1:], axis=0)
 
 
+def cells_of(row):
+    def shown(ours, peer):
+        return f"{peer / ours:.3g}" if peer / ours >= row.target else f"**{peer / ours:.3g}**"
+
+    ours, peer = median_times(row.named, row.ours, row.peer)
+    return (
+        row.name,
+        f"{ours:.3g}",
+        row.peer_name,
+        f"{peer:.3g}",
+        shown(ours, peer),
+        shown(*median_times(row.random, row.ours, row.peer)) if row.random else "",
+        f"{row.target:.2g}" if row.target else "",
+        f"{row.error(row.named()):.0e}" if row.error else "",
+        f"{ours / median_times(row.named, row.floor, seconds=0.3)[0]:.1f}" if row.floor else "",
+    )
+
+
 def main(words):
-    print("| Job | Ours, ms | Peer | Peer, ms | Ratio | Target | Our error | Over writing alone |")
-    print("|---|--:|---|--:|--:|--:|--:|--:|")
+    print(
+        "| Job | Ours, ms | Peer | Peer, ms | Ratio | On random sources | Target | Our error | Over writing alone |"
+    )
+    print("|---|--:|---|--:|--:|--:|--:|--:|--:|")
     for key, make in ROWS.items():
-        if not all(word.lower() in key.split() for word in words):
-            continue
-        row = make()
-        if row.peer is None:
-            print(f"| {row.name} | | {row.peer_name} is not installed | | | | | |")
-            continue
-        ours, peer = median_times(row.draw, row.ours, row.peer)
-        error = f"{row.error(row.draw()):.0e}" if row.error else ""
-        floor = f"{ours / median_times(row.draw, row.floor, seconds=0.3)[0]:.1f}" if row.floor else ""
-        ratio = f"{peer / ours:.3g}" if peer / ours >= row.target else f"**{peer / ours:.3g}**"
-        cells = (
-            row.name,
-            f"{ours:.3g}",
-            row.peer_name,
-            f"{peer:.3g}",
-            ratio,
-            f"{row.target:.2g}" if row.target else "",
-            error,
-            floor,
-        )
-        print("|", " | ".join(cells), "|")
+        if all(word.lower() in key.split() for word in words):
+            row = make()
+            missing = row.name, "", f"{row.peer_name} is not installed", *[""] * 6
+            print("|", " | ".join(missing if row.peer is None else cells_of(row)), "|")
 
 
 if __name__ == "__main__":
