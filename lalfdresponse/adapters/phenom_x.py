@@ -42,12 +42,8 @@ class PhenomXHM(Carrier):
             return (inspiral_end - margin, amplitude, merger + margin / 2, *near_peak), self._pole
         pole = ringdown_pole(label, self._final_spin) / self._final_mass
         junctions = [inspiral_end, pole.real - pole.imag, pole.real + 2 * pole.imag]
-        if label == (3, 2):  # it mixes with the 22 mode from here on
-            return (
-                *junctions,
-                self._pole.real - 0.5 * self._pole.imag,
-                self._pole.real + self._pole.imag,
-            ), pole
+        if label == (3, 2):  # it mixes with the 22 mode from the first of these, and often nears zero at the next two
+            junctions += [self._pole.real + widths * self._pole.imag for widths in (-0.5, 0.3, 0.65, 1)]
         return junctions, pole
 
     def _generate(self, label: ModeLabel, frequencies: RealArray) -> tuple[RealArray, RealArray]:
