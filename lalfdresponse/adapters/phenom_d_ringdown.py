@@ -12,14 +12,14 @@ from ..core.arrays import RealArray
 from ..core.compiled import compiled
 from .quasinormal import ringdown_pole
 
-#: The table ends at a mass ratio just above the limit of ``Binary``.
-_ETA_RANGE = 0.2491
+#: What the widest cells span. One reaches just past a mass ratio of 1000, and three just past a spin of 1.
+_ETA_RANGE, _SPIN_RANGE = 0.2491, 2 / 3 + 1e-12
 #: A cell's nodes include its corners, so that a kink just inside one shows.
 _POINTS = chebyshev.chebpts2(7)
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_POINTS, len(_POINTS) - 1))
 _TO_POWERS = np.linalg.inv(np.vander(_POINTS))
 _LAST_TERMS = 3e-4
-#: How many cells span η, at each try. Three times as many span the spin.
+#: How many cells span η, at each try.
 _COLUMNS = (1, 3, 9, 27)
 
 
@@ -39,10 +39,11 @@ def peak_of(pole: complex, eta: float, mass_1: float, mass_2: float, spin_1: flo
     total = mass_1 + mass_2
     spin = 0.5 * (spin_1 + spin_2 + (spin_1 - spin_2) * (mass_1 - mass_2) / total / (1 - 76 / 113 * eta))
     for columns in _COLUMNS:
-        across, up = columns * (0.25 - eta) / _ETA_RANGE, columns * (1.5 - 1e-12) * (1 + spin)
-        terms = _cell(columns, int(across), int(up))
+        across, up = columns * (0.25 - eta) / _ETA_RANGE, columns * (1 + spin) / _SPIN_RANGE
+        column, row = int(across), int(up)
+        terms = _cell(columns, column, row)
         if terms is not None:
-            return pole.real + pole.imag * _offset_in(terms, across % 1, up % 1)
+            return pole.real + pole.imag * _offset_in(terms, across - column, up - row)
     return lalsimulation.IMRPhenomDGetPeakFreq(mass_1, mass_2, spin_1, spin_2) * total * lal.MTSUN_SI
 
 
@@ -50,7 +51,7 @@ def peak_of(pole: complex, eta: float, mass_1: float, mass_2: float, spin_1: flo
 def _cell(columns: int, column: int, row: int) -> RealArray | None:
     """The offset's polynomial, highest powers first, or None if it is not smooth here."""
     across, up = (np.add.outer((column, row), (1 + _POINTS) / 2) / columns).tolist()
-    offsets = np.array([[_offset(_ETA_RANGE * x, y / 1.5 - 1) for y in up] for x in across])
+    offsets = np.array([[_offset(_ETA_RANGE * x, min(_SPIN_RANGE * y - 1, 1.0)) for y in up] for x in across])
     series = np.abs(_TO_SERIES @ offsets @ _TO_SERIES.T)
     return (
         _TO_POWERS @ offsets @ _TO_POWERS.T if series[-1].sum() + series[:, -1].sum() < _LAST_TERMS else None

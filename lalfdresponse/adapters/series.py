@@ -56,13 +56,13 @@ def _rises(values: RealArray) -> bool:
     return values.size > 0
 
 
-def allocate(frequencies: Frequencies, names: Sequence[Any], epoch: Any) -> tuple[Output, Sequence[Any]]:
-    """An output, and its memory as a LAL series for each name if the frequencies are a grid, else as arrays."""
+def allocate(frequencies: Frequencies, names: Sequence[Any], epoch: Any) -> tuple[Output, Any]:
+    """An output, and its memory as a LAL series for each name if the frequencies are a grid, else as rows."""
     size, count = frequencies.stop, len(names)
     is_large = 16 * size * count >= _LARGE
     if not frequencies.step:
         rows = _large_array(count, size) if is_large else np.empty((count, size), complex)
-        return Output(frequencies, rows), [rows[index] for index in range(count)]
+        return Output(frequencies, rows), rows
     if is_large:
         results = _large_series(count, size)
         for series, name in zip(results, names, strict=True):

@@ -73,7 +73,7 @@ class Detector(ABC):
         problem, names = self._problem(source, sky, t_merger, channels, window, epoch)
         output, results = allocate(frequencies, names, epoch)
         solve(problem, output, source.tolerance, method)
-        return dict(zip(names, results, strict=True))
+        return {name: results[index] for index, name in enumerate(names)}
 
     def _problem(
         self, source: Source, sky: Any, t_merger: Any, channels: Any, window: Any, epoch: float

@@ -46,9 +46,9 @@ def polarizations(
     frequencies, f_min = requested_frequencies(grid)
     source = Source(binary, approximant, f_min, modes, frame, tolerance)
     method = checked_method(method)
-    output, (plus, cross) = allocate(frequencies, ("hplus", "hcross"), _wrap_around(frequencies.step))
+    output, results = allocate(frequencies, ("hplus", "hcross"), _wrap_around(frequencies.step))
     solve(source.problem(), output, source.tolerance, method)
-    return plus, cross
+    return results[0], results[1]
 
 
 def precessing_frame(binary: Binary, times: Any, approximant: str) -> "Rotation":

@@ -23,6 +23,8 @@ _FIRST_PATCHES, _LATER_PATCHES = 2.0, 1e-2
 _LOOSEST = 1e-5
 #: The part of the tolerance for what a measured remainder may be.
 _REMAINDER_SHARE = 0.3
+#: How often the kernel's harmonic may turn across a first interval. From about 0.8, intervals begin to fail.
+_TURNS = 0.65
 _MOST_PARTS, _BATCH = 12, 256
 
 
@@ -133,7 +135,7 @@ def _start(
         for k in range(2, NODES, 2):
             change += 2 * k * coefficients[panel, 0, k]
         turns = harmonic * abs(change) * 2 / (panel_upper[panel] - panel_lower[panel])
-        parts = int(1 + 2 * turns) if 1 + 2 * turns < _MOST_PARTS else _MOST_PARTS
+        parts = int(1 + turns / _TURNS) if 1 + turns / _TURNS < _MOST_PARTS else _MOST_PARTS
         cut_evenly(panel_lower[panel], panel_upper[panel], parts, count, lower, upper)
         for _ in range(parts):
             parent[count], count = panel, count + 1

@@ -1,18 +1,24 @@
 """What the adapter works out in place of asking LAL."""
 
+import itertools
+
 import lal
 import lalsimulation
 import numpy as np
+import pytest
 
 import lalfdresponse as fdr
 from lalfdresponse.adapters.phenom_d import PhenomD
 
 
+@pytest.mark.filterwarnings("ignore::lalfdresponse.CalibrationWarning")
 def test_the_tabulated_peak_is_lals():
     random, errors = np.random.default_rng(0), []
     for ratio, first, second in [
         *random.uniform((-1.25, -0.98, -0.98), (1.25, 0.98, 0.98), (600, 3)),
-        (0, 0.8, 0.8),
+        *random.uniform((-1.25, 0.8, 0.8), (1.25, 1, 1), (300, 3)),
+        *random.uniform((-3, -1, -1), (3, 1, 1), (300, 3)),
+        *itertools.product((-3, -0.3, 0, 0.7, 3), (-1, 0.8, 1), (-1, 0.8, 1)),
     ]:
         binary = fdr.Binary(
             mass_1=10, mass_2=10 ** (1 + ratio), spin_1=(0, 0, first), spin_2=(0, 0, second), f_ref=9

@@ -78,6 +78,15 @@ def test_every_order_meets_the_tolerance(fastest, least_order, tolerance):
     assert max(orders) >= (least_order if tolerance < 1e-3 else 1)
 
 
+def test_a_stated_doppler_shift_gives_the_orders_of_the_same_bandwidth():
+    kernel = Harmonics(3e-5)
+    kernel.harmonic, kernel.bandwidth = 3e-5, lambda frequencies, start, end: 3e-5 + 9e-5 * frequencies
+    asked = error_and_orders(kernel, 1e-5)
+    kernel.doppler, kernel.bandwidth = 9e-5, None
+    assert error_and_orders(kernel, 1e-5) == (pytest.approx(asked[0], rel=1e-3), asked[1])
+    assert max(asked[1]) > max(error_and_orders(Harmonics(3e-5), 1e-5)[1])
+
+
 def test_a_patch_that_was_planned_too_coarse_is_found_out():
     kernel = Harmonics(1e-5)
     kernel.own_share = 1e-3

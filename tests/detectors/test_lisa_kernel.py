@@ -124,6 +124,16 @@ def test_arrival_delay_solves_its_equation(orbits):
     np.testing.assert_allclose(rate, expected[1], rtol=0, atol=1e-14)
 
 
+def test_the_kernel_on_arrival_is_the_kernel_a_delay_earlier():
+    kernel, random = kernel_of(table_of(None), t_merger=1e7), np.random.default_rng(0)
+    times, frequencies = random.uniform(-3e8, 3e8, 37), random.uniform(-0.1, 0.1, (3, 37))
+    values, delay, rate = kernel.on_arrival(frequencies, times)
+    np.testing.assert_allclose(
+        (delay, 1e5 * rate), kernel.delay(times - delay) * np.array([[1], [1e5]]), atol=1e-9
+    )
+    np.testing.assert_allclose(values, kernel.modulation(frequencies, times - delay), rtol=0, atol=1e-12)
+
+
 def test_kernel_is_smooth_across_the_table_steps():
     kernel = kernel_of(table_of(lisaorbits.KeplerianOrbits()))
     times = np.arange(-200, 1500) * 2e4
