@@ -1,6 +1,6 @@
 """The default method: the expansion where its estimates meet the tolerance, and an exact method elsewhere.
 
-The mode is shared between the two by smooth ramps that sum to one, so the parts join without a seam.
+The expansion and the bands share the mode by smooth ramps that sum to one, so the parts join without a seam.
 """
 
 from collections.abc import Iterator
@@ -10,10 +10,9 @@ import numpy as np
 
 from . import chebyshev
 from .arrays import Mask
-from .budget import Budget, Stretch
+from .budget import Budget
 from .cells import Cells, group
-from .comb import comb_response
-from .errors import InputError
+from .combed import by_comb, comb_cost, may_comb
 from .jobs import OVERHEAD, Job
 from .kernel import Kernel
 from .orders import ORDER, choose_orders
@@ -36,10 +35,15 @@ class _Run(NamedTuple):
 
 
 def choose(panels: Panels, cells: Cells, kernel: Kernel, budget: Budget) -> Iterator[Panels | Job]:
-    """The expansion's response to some of one mode's cells, and bands for the others."""
-    suits = _suitable(panels, cells, kernel, budget)
+    """The expansion's response to some of one mode's cells, and the comb's or bands for the others."""
+    suits, has_comb = _suitable(panels, cells, kernel, budget), may_comb(kernel, budget)
+    logged = len(budget.log or ())
     for attempts_left in range(_ATTEMPTS - 1, -1, -1):
-        expanded, banded = _share_out(cells, suits.copy(), budget.sigmas)
+        # The expansion and the comb both work frequency by frequency, so they meet without ramps.
+        expanded, exact = _runs(cells, suits, {}) if has_comb else ([], [])
+        combed = _comb_if_cheaper(panels, exact, kernel, budget) if exact else None
+        if combed is None:
+            expanded, exact = _share_out(cells, suits.copy(), budget.sigmas)
         try:
             if expanded:
                 yield apply_series(_weighted(panels, expanded), kernel, budget)
@@ -47,10 +51,15 @@ def choose(panels: Panels, cells: Cells, kernel: Kernel, budget: Budget) -> Iter
         except DivergenceError as failed:  # in a ramp, or near a null that only the kernel's values showed
             suits &= failed.upper.searchsorted(cells.lower, "right") >= failed.lower.searchsorted(cells.upper)
             suits &= attempts_left > 1
-    for run in banded:
-        jobs = list(_jobs(panels, run, kernel, budget, OVERHEAD))
-        combed = _by_comb(panels, run, kernel, budget, sum(job.extent.cost(1) for job in jobs))
-        yield from jobs if combed is None else combed
+            del (budget.log or [])[logged:]
+    if combed is not None:
+        yield combed
+        return
+    for run in exact:
+        # The teeth multiply with frequency, so the comb may still suit one run of several, if it stands alone.
+        is_alone = has_comb and len(exact) > 1 and not (run.rise or run.fall)
+        combed = _comb_if_cheaper(panels, [run], kernel, budget) if is_alone else None
+        yield from _jobs(panels, run, kernel, budget, OVERHEAD) if combed is None else [combed]
 
 
 def all_banded(
@@ -61,41 +70,10 @@ def all_banded(
         yield from _jobs(panels, _Run(cells.select(run)), kernel, budget, overhead)
 
 
-def _by_comb(
-    panels: Panels, run: _Run, kernel: Kernel, budget: Budget, banded_cost: float
-) -> list[Panels] | None:
-    """The comb's sum at each frequency within a run, where that is possible and cheaper than its bands.
-
-    So it is for a few frequencies of a very slow chirp, whose bands last for centuries.
-    """
-    cells = run.cells
-    if kernel.period is None or run.rise or run.fall or budget.is_leaky or banded_cost < 4 * OVERHEAD:
-        return None
-    # A run without ramps holds every cell that reaches these frequencies.
-    lower, upper = float(cells.lower[0]), float(cells.upper[-1])
-    teeth = 2 * kernel.overshoot(budget.tolerance) * cells.bandwidth.max() * kernel.period
-    if budget.frequencies.count_between(lower, upper) * (100 + 4 * teeth) + OVERHEAD > banded_cost:
-        return None
-    at = budget.frequencies.between(lower, upper)
-    if not at.size:
-        return []
-    taylor = panels.expand(at)
-    coefficients = np.zeros((at.size, 1 + 2 * kernel.channels, chebyshev.NODES))
-    try:
-        coefficients[:, :, 0] = comb_response(
-            panels, kernel, kernel.period, budget.tolerance / 10, at, taylor
-        )
-    except InputError:  # a kernel that is lost in rounding has teeth without end, and the bands warn of it
-        return None
-    coefficients[:, 0, 0] += taylor[:, 0, 0]
-    if budget.log is not None:
-        budget.log.append(
-            Stretch(int(panels.mode[0]), type(kernel).__name__, lower, upper, "Comb", 0, at.size)
-        )
-    # Each value is a constant panel, too narrow to hold another frequency.
-    gaps = np.minimum(np.diff(at, prepend=lower - 1e-13 * lower), np.diff(at, append=upper))
-    half_widths = np.maximum(gaps / 4, np.spacing(at))
-    return [Panels(at - half_widths, at + half_widths, panels.mode[:1].repeat(at.size), coefficients)]
+def _comb_if_cheaper(panels: Panels, runs: list[_Run], kernel: Kernel, budget: Budget) -> Panels | None:
+    cells = [run.cells for run in runs]
+    banded = sum(job.extent.cost(1) for run in runs for job in _jobs(panels, run, kernel, budget, OVERHEAD))
+    return by_comb(panels, cells, kernel, budget) if comb_cost(cells, kernel, budget) < banded else None
 
 
 def _jobs(panels: Panels, run: _Run, kernel: Kernel, budget: Budget, overhead: float) -> Iterator[Job]:
@@ -123,14 +101,19 @@ def _share_out(cells: Cells, suits: Mask, sigmas: float) -> tuple[list[_Run], li
     for run in cells.runs(suits):
         if suits[run.start]:
             _retreat(cells, run, suits, ramps, sigmas)
+    return _runs(cells, suits, ramps)
+
+
+def _runs(cells: Cells, suits: Mask, ramps: dict[float, Ramp]) -> tuple[list[_Run], list[_Run]]:
+    """The runs that suit the expansion and those that do not, with the ramps that are centred on their ends."""
     expanded: list[_Run] = []
-    banded: list[_Run] = []
+    exact: list[_Run] = []
     for run in cells.runs(suits):
         part = cells.select(run)
-        (expanded if suits[run.start] else banded).append(
+        (expanded if suits[run.start] else exact).append(
             _Run(part, ramps.get(part.lower[0]), ramps.get(part.upper[-1]))
         )
-    return expanded, banded
+    return expanded, exact
 
 
 def _retreat(cells: Cells, run: slice, suits: Mask, ramps: dict[float, Ramp], sigmas: float) -> None:

@@ -132,13 +132,12 @@ def test_a_few_frequencies_of_a_very_slow_chirp_go_to_the_comb():
     assert octave_errors(found, expected, f) < 1e-5
 
 
-def test_the_cheapest_method_is_chosen_for_each_stretch():
-    binary, f = fdr.Binary(mass_1=30, mass_2=20), np.geomspace(4e-3, 1, 300)
+@pytest.mark.parametrize(("count", "exact"), [(300, "Comb"), (10_000, "Banded")])
+def test_the_cheapest_method_is_chosen_for_each_stretch(count, exact):
+    binary, f = fdr.Binary(mass_1=30, mass_2=20), np.geomspace(4e-3, 1, count)
     sky, t_merger = fdr.Sky.ecliptic(1.0, 0.3, 0.0), 200 * lal.YRSID_SI
     stretches = fdr.diagnose(
         binary, f, "IMRPhenomD", detector=fdr.LISA(), sky=sky, t_merger=t_merger
     ).stretches
-    assert [next(part.method for part in stretches if part.f_max > at) for at in (1e-2, 0.1)] == [
-        "Banded",
-        "Perturbative",
-    ]
+    chosen = [next(part.method for part in stretches if part.f_max > at) for at in (1e-2, 0.1)]
+    assert chosen == [exact, "Perturbative"]
