@@ -6,7 +6,8 @@ import pytest
 import lalfdresponse as fdr
 from tests.references import lisa_time_domain
 from tests.references.corners import as_array
-from tests.references.lal_modes import lal_polarizations, octave_errors, seconds
+from tests.references.lal_modes import octave_errors, seconds
+from tests.references.lisa_sources import aligned_signal
 from tests.references.lisa_windowed import WindowedResponse
 
 pytestmark = pytest.mark.filterwarnings("ignore::lalfdresponse.CalibrationWarning")
@@ -41,16 +42,8 @@ def massive_binary(seed, approximant="IMRPhenomXHM"):
 )
 def test_bands_of_higher_modes(seed, low, high):
     binary, whole, options = massive_binary(seed)
-    sky, low, high = options["sky"], low / binary.total_mass, high / binary.total_mass
-    signal = lisa_time_domain.Signal(
-        lambda f: lal_polarizations(binary, f, "IMRPhenomXHM"),
-        (sky.longitude, sky.latitude, sky.psi),
-        T_MERGER,
-        lambda lowest, _: (
-            -fdr.duration(binary, lowest, "IMRPhenomXHM") - 3e4 * seconds(binary),
-            3e4 * seconds(binary),
-        ),
-    )
+    low, high = low / binary.total_mass, high / binary.total_mass
+    signal = aligned_signal(binary, **options)
     f, reference = lisa_time_domain.response(signal, low, high)
     asked = np.union1d(f, whole)
     ours = fdr.LISA().response(binary, asked, method=fdr.Banded(), **options)

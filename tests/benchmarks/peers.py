@@ -1,5 +1,8 @@
 """The peers of the speed benchmark, each by its fastest fair route."""
 
+import sys
+from contextlib import redirect_stdout
+
 import lal
 import lalsimulation
 
@@ -26,7 +29,8 @@ def lisabeta_channels(source, frequencies, approximant, *, is_grid):
 def bbhx_generator():
     """A function like ``lisabeta_channels`` for IMRPhenomD on a grid, or None if BBHx is not installed."""
     try:
-        from bbhx.waveformbuild import BBHWaveformFD
+        with redirect_stdout(sys.stderr):  # it would print into the table
+            from bbhx.waveformbuild import BBHWaveformFD
     except ImportError:
         return None
     generator = BBHWaveformFD(amp_phase_kwargs={"run_phenomd": True}, force_backend="cpu")

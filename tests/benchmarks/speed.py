@@ -17,10 +17,9 @@ from typing import NamedTuple
 import numpy as np
 
 import lalfdresponse as fdr
-from tests.benchmarks import peers, sources
+from tests.benchmarks import errors, peers, sources
 from tests.references import lisa_time_domain
-from tests.references.corners import as_array
-from tests.references.lal_modes import lal_polarizations, worst_octave
+from tests.references.lal_modes import lal_polarizations
 from tests.references.lisa_sources import frequency_at
 
 
@@ -50,19 +49,6 @@ def over_many_masses(row):
     return row._replace(name=row.name + ", 1e6 to 4e6", named=draw, random=None, target=0)
 
 
-def against_time_domain(call, grid):
-    """The worst octave's error on 400 of the frequencies."""
-
-    def error(source):
-        f = getattr(grid, "frequencies", grid)
-        found = as_array(call(source, grid))
-        inside = np.flatnonzero(found[0])
-        bins = np.unique(np.geomspace(inside[0] + 1, inside[-1] + 1, 400).round().astype(int) - 1)
-        return worst_octave(found[:, bins], as_array(call(source, f[bins], method=fdr.TimeDomain())), f[bins])
-
-    return error
-
-
 def only_writing(grid, channels):
     """Into memory that is already there."""
     output = np.zeros((channels, grid.size), complex)
@@ -75,12 +61,11 @@ def massive(approximant, power, target, peer_name="lisabeta"):
     )
     f = grid.frequencies[grid.frequencies >= 1e-4] if power else grid
 
-    def call(source, grid=grid, lisa=fdr.LISA(), **options):  # noqa: B008
+    def call(source, grid=grid, lisa=fdr.LISA()):  # noqa: B008
         binary, sky = fdr.Binary(**source.binary), fdr.Sky.ecliptic(**source.sky)
-        return lisa.response(
-            binary, grid, sky=sky, t_merger=source.t_merger, approximant=approximant, **options
-        )
+        return lisa.response(binary, grid, sky=sky, t_merger=source.t_merger, approximant=approximant)
 
+    orbits = None
     if peer_name == "lisabeta":
         ours = call
         peer = partial(peers.lisabeta_channels, frequencies=f, approximant=approximant, is_grid=bool(power))
@@ -90,14 +75,14 @@ def massive(approximant, power, target, peer_name="lisabeta"):
     else:
         from lisaorbits import KeplerianOrbits
 
-        keplerian = fdr.LISA(KeplerianOrbits())
-        ours, peer = lambda source, *grid, **options: call(source, *grid, lisa=keplerian, **options), call
+        orbits = KeplerianOrbits()
+        ours, peer = partial(call, lisa=fdr.LISA(orbits)), call
     name = f"LISA {approximant}, " + (f"Δf = 2^{power} Hz" if power else "256 frequencies")
     name += ", Keplerian" * (peer_name == "the default orbit")
     return Row(
         name, peer_name, target,
         partial(sources.named, 1.2e6, 8e5, 1e-4, precesses=False), partial(sources.random_aligned, 2e6, 1e-4),
-        ours, peer, against_time_domain(ours, grid), only_writing(grid, 3),
+        ours, peer, partial(errors.against_lisa_tools, ours, grid, approximant, orbits), only_writing(grid, 3),
     )  # fmt: skip
 
 
@@ -138,7 +123,8 @@ def on_the_ground(name, peer_name, target, masses, grid, approximant, peer):
     return Row(
         name, peer_name, target,
         partial(sources.named, *masses, 20.0, precesses=True), partial(sources.random_precessing, *masses, 20.0),
-        ours, lambda source: peer(source.binary), against_time_domain(ours, grid), only_writing(grid, 2),
+        ours, lambda source: peer(source.binary),
+        partial(errors.against_time_domain, ours, grid), only_writing(grid, 2),
     )  # fmt: skip
 
 

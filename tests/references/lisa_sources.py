@@ -9,7 +9,7 @@ import numpy as np
 import lalfdresponse as fdr
 
 from . import lisa_time_domain
-from .lal_modes import lal_polarizations
+from .lal_modes import lal_polarizations, seconds
 from .lisa_time_domain import YEAR, Signal
 
 #: Total mass, and the years from the orbit's origin to the merger.
@@ -33,14 +33,28 @@ class Case:
 
     @property
     def signal(self):
-        angles = self.sky.longitude, self.sky.latitude, self.sky.psi
-        return Signal(lambda f: lal_polarizations(self.binary, f, "IMRPhenomD"), angles, self.t_merger)
+        return aligned_signal(self.binary, self.sky, self.t_merger, "IMRPhenomD")
 
 
-def frequency_at(binary, seconds):
+def aligned_signal(binary, sky, t_merger, approximant):
+    """LAL's polarizations at the barycentre. Several modes have no one t_f, so they are followed past the merger."""
+
+    def times(lowest, _):
+        spare = 3e4 * seconds(binary)
+        return -fdr.duration(binary, lowest, approximant) - spare, spare
+
+    return Signal(
+        lambda f: lal_polarizations(binary, f, approximant),
+        (sky.longitude, sky.latitude, sky.psi),
+        t_merger,
+        times if approximant == "IMRPhenomXHM" else None,
+    )
+
+
+def frequency_at(binary, time_left):
     """The Newtonian frequency so long before the merger."""
     chirp = (binary.mass_1 * binary.mass_2) ** 0.6 / (binary.mass_1 + binary.mass_2) ** 0.2 * lal.MTSUN_SI
-    return (5 * chirp / (256 * seconds)) ** 0.375 / (np.pi * chirp)
+    return (5 * chirp / (256 * time_left)) ** 0.375 / (np.pi * chirp)
 
 
 def random_case(random, mass, years, *, latitude=None, lasting=1.0):

@@ -1,0 +1,41 @@
+"""The speed benchmark's errors: the worst octave of a timed call, with nothing maximised."""
+
+from itertools import pairwise
+
+import numpy as np
+
+import lalfdresponse as fdr
+from tests.references import lisa_time_domain
+from tests.references.corners import as_array
+from tests.references.lal_modes import worst_octave
+from tests.references.lisa_sources import aligned_signal
+
+
+def against_lisa_tools(call, grid, approximant, orbits, source):
+    """Against lisagwresponse and pytdi, on the bins that a grid shares with their FFTs.
+
+    A list of frequencies shares none, so each moves up to the next of theirs.
+    """
+    is_grid = isinstance(grid, fdr.Grid)
+    low, high = (grid.f_min, grid.f_max) if is_grid else grid[[0, -1]]
+    binary, sky = fdr.Binary(**source.binary), fdr.Sky.ecliptic(**source.sky)
+    signal = aligned_signal(binary, sky, source.t_merger, approximant)
+    edges = np.append(low * 2 ** np.arange(np.ceil(np.log2(high / low))), high)
+    octaves = [lisa_time_domain.response(signal, *band, orbits=orbits) for band in pairwise(edges)]
+    f = np.concatenate([band for band, _ in octaves])
+    expected = np.concatenate([[values[name] for name in "AET"] for _, values in octaves], axis=1)
+    if is_grid:
+        _, bins, picks = np.intersect1d(grid.frequencies, f, return_indices=True)
+        found = as_array(call(source, grid))[:, bins]
+    else:
+        picks = np.unique(f.searchsorted(grid).clip(max=f.size - 1))
+        found = as_array(call(source, f[picks]))
+    return worst_octave(found, expected[:, picks], f[picks])
+
+
+def against_time_domain(call, grid, source):
+    """Against our own slow method, on 400 of a grid's bins."""
+    f, found = grid.frequencies, as_array(call(source, grid))
+    inside = np.flatnonzero(found[0])
+    bins = np.unique(np.geomspace(inside[0] + 1, inside[-1] + 1, 400).round().astype(int) - 1)
+    return worst_octave(found[:, bins], as_array(call(source, f[bins], method=fdr.TimeDomain())), f[bins])
