@@ -60,9 +60,9 @@ def lal_precessing(binary, delta_f, approximant):
 
 
 def seobnrv3(binary):
-    """The call that gives SEOBNRv3's modes, sampled at one total mass."""
+    """The call that gives SEOBNRv3's modes, sampled every two total masses as our own run of it is."""
     mass_1, mass_2, *spins = _lal_bodies(binary)
-    step = (binary["mass_1"] + binary["mass_2"]) * lal.MTSUN_SI
+    step = 2 * (binary["mass_1"] + binary["mass_2"]) * lal.MTSUN_SI
     return lalsimulation.SimIMRSpinEOBWaveformAll(
         0.0, step, mass_1, mass_2, binary["f_ref"], 1e24, 0.0, *spins, 3
     )
