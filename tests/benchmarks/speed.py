@@ -40,13 +40,13 @@ class Row(NamedTuple):
     floor: Callable | None = None
 
 
-def over_many_masses(row):
-    """The row for random binaries of 1e6 to 4e6 solar masses. It has no target."""
+def other_masses(row, label, lightest, heaviest):
+    """The row for random binaries of other total masses. It has no target."""
 
     def draw():
-        return sources.random_aligned(1e6 * 4 ** sources.RANDOM.random(), 1e-4)
+        return sources.random_aligned(lightest * (heaviest / lightest) ** sources.RANDOM.random(), 1e-4)
 
-    return row._replace(name=row.name + ", 1e6 to 4e6", named=draw, random=None, target=0)
+    return row._replace(name=f"{row.name}, M = {label}", named=draw, random=None, target=0)
 
 
 def only_writing(grid, channels):
@@ -167,8 +167,9 @@ ROWS = {
     "lisa phenomd sparse": lambda: massive("IMRPhenomD", None, 1),
     "lisa xhm dense": lambda: massive("IMRPhenomXHM", -25, 12),
     "lisa xhm sparse": lambda: massive("IMRPhenomXHM", None, 1),
-    "lisa phenomd sparse wide": lambda: over_many_masses(massive("IMRPhenomD", None, 1)),
-    "lisa xhm sparse wide": lambda: over_many_masses(massive("IMRPhenomXHM", None, 1)),
+    "lisa phenomd sparse wide": lambda: other_masses(massive("IMRPhenomD", None, 1), "1e6 to 4e6", 1e6, 4e6),
+    "lisa xhm sparse wide": lambda: other_masses(massive("IMRPhenomXHM", None, 1), "1e6 to 4e6", 1e6, 4e6),
+    "lisa phenomd sparse light": lambda: other_masses(massive("IMRPhenomD", None, 1), "2e5", 2e5, 2e5),
     "lisa keplerian": lambda: massive("IMRPhenomD", None, 0.5, "the default orbit"),
     "lisa slow": slow_binary,
     "precession xhm 4": lambda: precessing("FDRPhenomXHM_PN", (36, 29), 4, 2),
