@@ -42,10 +42,8 @@ class PhenomXHM(Carrier):
             return (inspiral_end - margin, amplitude, merger + margin / 2, *near_peak), self._pole
         pole = ringdown_pole(label, self._final_spin) / self._final_mass
         junctions = [inspiral_end, pole.real - pole.imag, pole.real + 2 * pole.imag]
-        if label == (
-            3,
-            2,
-        ):  # it mixes with the 22 mode from the first of these, and often nears zero at the next two
+        if label == (3, 2):
+            # It mixes with the 22 mode from the first of these, and often nears zero at the next two.
             junctions += [self._pole.real + widths * self._pole.imag for widths in (-0.5, 0.3, 0.65, 1)]
         return junctions, pole
 

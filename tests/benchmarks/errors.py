@@ -34,8 +34,32 @@ def against_lisa_tools(call, grid, approximant, orbits, source):
 
 
 def against_time_domain(call, grid, source):
-    """Against our own slow method, on 400 of a grid's bins."""
-    f, found = grid.frequencies, as_array(call(source, grid))
+    """Against our own slow method."""
+    found = as_array(call(source, grid))
+    return _on_some_bins(found, grid.frequencies, lambda f: call(source, f, method=fdr.TimeDomain()))
+
+
+def of_likelihood(likelihood, parameters):
+    """The same for the polarizations that a bilby likelihood gets: on its grid, or at the edges of its bins."""
+    from bilby.gw.conversion import generate_component_spins
+
+    generator = likelihood.waveform_generator
+    arguments, strain = generator.waveform_arguments, generator.frequency_domain_strain(parameters)
+    f_ref = arguments["reference_frequency"]
+    source = generate_component_spins(parameters | {"reference_frequency": f_ref})
+    binary = fdr.Binary(
+        mass_1=source["mass_1"], mass_2=source["mass_2"], distance=source["luminosity_distance"],
+        inclination=float(source["iota"]), phi_ref=source["phase"], f_ref=f_ref,
+        **{f"spin_{body}": tuple(float(source[f"spin_{body}{axis}"]) for axis in "xyz") for body in (1, 2)},
+    )  # fmt: skip
+    return _on_some_bins(
+        np.array([strain["plus"], strain["cross"]]),
+        arguments.get("frequency_bin_edges", generator.frequency_array),
+        lambda f: fdr.polarizations(binary, f, arguments["waveform_approximant"], method=fdr.TimeDomain()),
+    )
+
+
+def _on_some_bins(found, f, reference):
     inside = np.flatnonzero(found[0])
     bins = np.unique(np.geomspace(inside[0] + 1, inside[-1] + 1, 400).round().astype(int) - 1)
-    return worst_octave(found[:, bins], as_array(call(source, f[bins], method=fdr.TimeDomain())), f[bins])
+    return worst_octave(found[:, bins], as_array(reference(f[bins])), f[bins])

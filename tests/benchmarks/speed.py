@@ -156,7 +156,7 @@ def likelihood(is_relative, target):
     return Row(
         "bilby likelihood, 16 s, " + ("relative binning" if is_relative else "plain"),
         "the same with XPHM-SpinTaylor", target, draw, lambda: draw() | sources.random_bilby_spins(),
-        ours.log_likelihood_ratio, peer.log_likelihood_ratio,
+        ours.log_likelihood_ratio, peer.log_likelihood_ratio, partial(errors.of_likelihood, ours),
     )  # fmt: skip
 
 
