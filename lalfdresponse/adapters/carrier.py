@@ -176,7 +176,12 @@ def unwrap(phase: RealArray, frequencies: RealArray) -> None:
                 two_steps = frequencies[row, k] - frequencies[row, k - 2]
             expected = phase[row, k - 1] + step * (slope + curvature * two_steps)
             phase[row, k] += 2 * np.pi * rint((expected - phase[row, k]) * (0.5 / np.pi))
-            surprise = max(surprise, abs(phase[row, k] - expected))
+            miss = abs(phase[row, k] - expected)
+            surprise = max(surprise, miss)
+            if k > 1 and miss > 1:
+                # A mode's phase jumps where it nears zero. Taken for a slope, that would add turns to every step.
+                curvature = 0.0
+                continue
             new_slope = (phase[row, k] - phase[row, k - 1]) * (1 / step)
             curvature = (new_slope - slope) * (1 / two_steps) if k > 1 else 0.0
             slope = new_slope

@@ -8,19 +8,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .arrays import IntegerArray, Mask, RealArray
-from .chebyshev import split
+from .chebyshev import NODES, split
 from .compiled import compiled, inlined
 from .demand import Boxes, Demand
 from .errors import InputError
 from .kernel import Kernel
 from .lanes import ceiling
 from .output import index_at
-from .panels import Panels, clock, largest_term
+from .panels import Panels, clock, largest_term, phase_tail
 from .ramps import Ramp
 
 MAXIMUM_CELLS = 2_000_000
 _PARTS_AT_ONCE = 32
 _FEW_CELLS = 1000
+#: A phase whose last Chebyshev coefficients have more cycles than this was not resolved.
+_JUMP = 1e-3
 
 
 class Cells(NamedTuple):
@@ -136,10 +138,22 @@ def _count_heard(lower: RealArray, coefficients: RealArray, top: float) -> int:
 def _clock_at(
     lower: RealArray, upper: RealArray, coefficients: RealArray, frequency: float
 ) -> tuple[float, float]:
+    """t_f and T_f, less the half turn that a phase makes where its mode passes close to zero.
+
+    The mode itself is smooth there, but the derivatives of a polynomial through the jump would stretch its band
+    twentyfold. So the parabola through the panel's ends and middle stands in for it.
+    """
     frequency = min(max(frequency, lower[0]), upper[upper.size - 1])
-    return clock(
-        lower, upper, coefficients, index_at(upper, 0.0, 0.0, 0, upper.size - 1, frequency), frequency
-    )
+    panel = index_at(upper, 0.0, 0.0, 0, upper.size - 1, frequency)
+    if phase_tail(coefficients, panel) > _JUMP:
+        slope, bend = coefficients[panel, 0, 1], 0.0
+        for k in range(2, NODES, 2):
+            slope, bend = slope + coefficients[panel, 0, k + 1], bend + coefficients[panel, 0, k]
+        if abs(bend) < 1:  # more is a chirp
+            scale = 2 / (upper[panel] - lower[panel])
+            x = (frequency - lower[panel]) * scale - 1
+            return -(slope + 2 * bend * x) * scale, math.sqrt(abs(bend) / np.pi) * scale
+    return clock(lower, upper, coefficients, panel, frequency)
 
 
 @compiled

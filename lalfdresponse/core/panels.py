@@ -165,6 +165,14 @@ def largest_term(coefficients: RealArray, panel: int) -> float:
 
 
 @inlined
+def phase_tail(coefficients: RealArray, panel: int) -> float:
+    """The size of the phase's last three Chebyshev coefficients, from those of its powers."""
+    phase = rows_of(coefficients, panel * coefficients.shape[1] * NODES)
+    tail = abs(phase[0, 15]) / 2**14 + abs(phase[0, 14]) / 2**13
+    return tail + abs(phase[0, 13] + 3.75 * phase[0, 15]) / 2**12
+
+
+@inlined
 def clock(
     lower: RealArray, upper: RealArray, coefficients: RealArray, panel: int, frequency: float
 ) -> tuple[float, float]:

@@ -15,7 +15,7 @@ from .errors import GeneratorError
 from .fitting import ERROR, NOTES, SIZE
 from .lanes import largest, magnitude, rows_of, spread, total
 from .level import level_at
-from .panels import Panels, largest_term
+from .panels import Panels, largest_term, phase_tail
 
 #: The part of the tolerance that goes to interpolating the modes.
 _SHARE = 0.3
@@ -129,12 +129,8 @@ def _find_silent(
         faintest = min(faintest, _FAINT * level[i, 1])
     for panel in range(lower.size):
         size = largest_term(coefficients, panel)
-        phase = rows_of(coefficients, panel * coefficients.shape[1] * NODES)
-        # The last three Chebyshev coefficients of the phase, from those of its powers.
-        tail = abs(phase[0, 15]) / 2**14 + abs(phase[0, 14]) / 2**13
-        tail += abs(phase[0, 13] + 3.75 * phase[0, 15]) / 2**12
         is_weak = size < 0.5 * tolerance * level_at(level, lower[panel])
-        out[panel] = size < faintest or (is_weak and tail > 3 * _WILD)
+        out[panel] = size < faintest or (is_weak and phase_tail(coefficients, panel) > 3 * _WILD)
         has_any |= out[panel]
     return has_any
 

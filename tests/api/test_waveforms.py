@@ -161,6 +161,15 @@ def test_a_32_mode_whose_phase_swings_through_a_near_zero():
         assert worst_octave(found, lal_polarizations(binary, f, "IMRPhenomXHM"), f) < tolerance
 
 
+def test_the_swing_of_a_32_mode_neither_stretches_its_band_nor_spoils_it():
+    spins = {"spin_1": (-0.280491, -0.455253, 0.272158), "spin_2": (0.040174, -0.269815, -0.124844)}
+    binary = fdr.Binary(mass_1=80, mass_2=20, **spins, inclination=0.548477, phi_ref=1.3, f_ref=4)
+    f, expected = precessing_polarizations(binary, 30, "FDRPhenomXHM_PN")
+    assert worst_octave(fdr.polarizations(binary, f, "FDRPhenomXHM_PN"), expected, f) < 1e-3
+    nodes = {part.mode: part.nodes for part in fdr.diagnose(binary, f, "FDRPhenomXHM_PN").stretches}
+    assert nodes[3, 2] < 3 * nodes[4, 4]
+
+
 def test_weak_modes_of_a_long_signal_are_kept():
     binary = fdr.Binary(mass_1=36, mass_2=29, spin_1=(1e-9, 0, 0.3), inclination=1.5, f_ref=0.02)
     f = np.geomspace(0.02, 0.1, 40)
