@@ -7,7 +7,7 @@ import numpy as np
 import lalfdresponse as fdr
 from tests.references import lisa_time_domain
 from tests.references.corners import as_array
-from tests.references.lal_modes import worst_octave
+from tests.references.lal_modes import seconds, worst_octave
 from tests.references.lisa_sources import aligned_signal
 
 
@@ -19,6 +19,8 @@ def against_lisa_tools(call, grid, approximant, orbits, source):
     is_grid = isinstance(grid, fdr.Grid)
     low, high = (grid.f_min, grid.f_max) if is_grid else grid[[0, -1]]
     binary, sky = fdr.Binary(**source.binary), fdr.Sky.ecliptic(**source.sky)
+    if approximant == "IMRPhenomD":  # LAL's sequences go on past the cutoff, where its grids and ours end
+        high = min(high, 0.2 / seconds(binary))
     signal = aligned_signal(binary, sky, source.t_merger, approximant)
     edges = np.append(low * 2 ** np.arange(np.ceil(np.log2(high / low))), high)
     octaves = [lisa_time_domain.response(signal, *band, orbits=orbits) for band in pairwise(edges)]
