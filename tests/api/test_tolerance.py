@@ -23,9 +23,7 @@ def lisa_source(random, turn):
     """Against lisagwresponse and pytdi. Returns the default tolerance, and our error at any tolerance."""
     mass, years = list(lisa_sources.CLASSES.values())[turn % len(lisa_sources.CLASSES)]
     case = lisa_sources.random_case(random, mass, years)
-    references = [lisa_sources.lisa_time_domain.response(case.signal, *band) for band in case.bands]
-    f = np.concatenate([band for band, _ in references])
-    expected = np.concatenate([[values[name] for name in "AET"] for _, values in references], axis=1)
+    f, expected = lisa_sources.lisa_time_domain.in_bands(case.signal, case.bands)
     options = {"sky": case.sky, "t_merger": case.t_merger, "approximant": "IMRPhenomD"}
     return 1e-5, lambda tolerance: worst_octave(
         as_array(fdr.LISA().response(case.binary, f, tolerance=tolerance, **options)), expected, f

@@ -23,9 +23,7 @@ def against_lisa_tools(call, grid, approximant, orbits, source):
         high = min(high, 0.2 / seconds(binary))
     signal = aligned_signal(binary, sky, source.t_merger, approximant)
     edges = np.append(low * 2 ** np.arange(np.ceil(np.log2(high / low))), high)
-    octaves = [lisa_time_domain.response(signal, *band, orbits=orbits) for band in pairwise(edges)]
-    f = np.concatenate([band for band, _ in octaves])
-    expected = np.concatenate([[values[name] for name in "AET"] for _, values in octaves], axis=1)
+    f, expected = lisa_time_domain.in_bands(signal, pairwise(edges), orbits=orbits)
     if is_grid:
         _, bins, picks = np.intersect1d(grid.frequencies, f, return_indices=True)
         found = as_array(call(source, grid))[:, bins]
@@ -43,17 +41,11 @@ def against_time_domain(call, grid, source):
 
 def of_likelihood(likelihood, parameters):
     """The same for the polarizations that a bilby likelihood gets: on its grid, or at the edges of its bins."""
-    from bilby.gw.conversion import generate_component_spins
+    from tests.references.bilby_setups import as_binary
 
     generator = likelihood.waveform_generator
     arguments, strain = generator.waveform_arguments, generator.frequency_domain_strain(parameters)
-    f_ref = arguments["reference_frequency"]
-    source = generate_component_spins(parameters | {"reference_frequency": f_ref})
-    binary = fdr.Binary(
-        mass_1=source["mass_1"], mass_2=source["mass_2"], distance=source["luminosity_distance"],
-        inclination=float(source["iota"]), phi_ref=source["phase"], f_ref=f_ref,
-        **{f"spin_{body}": tuple(float(source[f"spin_{body}{axis}"]) for axis in "xyz") for body in (1, 2)},
-    )  # fmt: skip
+    binary = as_binary(parameters, arguments["reference_frequency"])
     return _on_some_bins(
         np.array([strain["plus"], strain["cross"]]),
         arguments.get("frequency_bin_edges", generator.frequency_array),

@@ -1,8 +1,10 @@
 """Injections in bilby, on the ground and in LISA, and each of its likelihoods for them."""
 
 import bilby
+import lal
 import numpy as np
 
+import lalfdresponse as fdr
 from lalfdresponse.hosts.bilby import binary_black_hole, lisa_interferometers, rotating_interferometers
 
 GROUND = {
@@ -12,6 +14,19 @@ GROUND = {
 }  # fmt: skip
 SPACE = GROUND | {"mass_1": 1e6, "mass_2": 5e5, "luminosity_distance": 2e5, "geocent_time": 1.6e7}
 SPACE |= {"tilt_1": 0.0, "tilt_2": 0.0}
+
+
+def as_binary(source, f_ref):
+    """By bilby's own conversion."""
+    names = ("theta_jn", "phi_jl", "tilt_1", "tilt_2", "phi_12", "a_1", "a_2")
+    mass_1, mass_2, phase = source["mass_1"], source["mass_2"], source["phase"]
+    inclination, *spins = bilby.gw.conversion.bilby_to_lalsimulation_spins(
+        *(source[name] for name in names), mass_1 * lal.MSUN_SI, mass_2 * lal.MSUN_SI, f_ref, phase
+    )
+    return fdr.Binary(
+        mass_1=mass_1, mass_2=mass_2, spin_1=spins[:3], spin_2=spins[3:], distance=source["luminosity_distance"],
+        inclination=inclination, phi_ref=phase, f_ref=f_ref,
+    )  # fmt: skip
 
 
 class Setup:

@@ -209,6 +209,13 @@ def response(
     return frequencies, {name: fft(x * weight, size)[picks] * shift for name, x in series.items()}
 
 
+def in_bands(signal, bands, **options):
+    """The frequencies of ``response`` in several bands, one after another, and rows of A, E and T there."""
+    parts = [response(signal, *band, **options) for band in bands]
+    rows = np.concatenate([[values[name] for name in "AET"] for _, values in parts], axis=1)
+    return np.concatenate([frequencies for frequencies, _ in parts]), rows
+
+
 def error(ours, reference, channels="AET"):
     """‖ours - reference‖ / ‖reference‖, with the channels taken together."""
     ours, reference = (np.array([values[name] for name in channels]) for values in (ours, reference))

@@ -11,7 +11,7 @@ import lalfdresponse as fdr
 from lalfdresponse import lalsim
 from lalfdresponse.api.approximants import APPROXIMANTS
 from lalfdresponse.hosts.bilby import binary_black_hole
-from tests.references.bilby_setups import GROUND, Setup
+from tests.references.bilby_setups import GROUND, Setup, as_binary
 from tests.references.hosts import GRID, OURS, difference, expected
 
 SOURCE = {
@@ -34,15 +34,7 @@ def model(function=binary_black_hole, array=GRID.frequencies, **changes):
 
 
 def binary(source=SOURCE):
-    """By bilby's own conversion."""
-    names = ("theta_jn", "phi_jl", "tilt_1", "tilt_2", "phi_12", "a_1", "a_2")
-    inclination, *spins = bilby.gw.conversion.bilby_to_lalsimulation_spins(
-        *(source[name] for name in names), 44 * lal.MSUN_SI, 17 * lal.MSUN_SI, 20.0, SOURCE["phase"]
-    )
-    return fdr.Binary(
-        mass_1=44, mass_2=17, spin_1=spins[:3], spin_2=spins[3:], distance=400, inclination=inclination,
-        phi_ref=SOURCE["phase"], f_ref=20,
-    )  # fmt: skip
+    return as_binary(source, 20.0)
 
 
 @pytest.mark.usefixtures("registered")
